@@ -3,7 +3,7 @@
 //! Process 0 holds every engine's handle. The others only run workers, which are sent each
 //! program and its facts. The traffic is neither authenticated nor encrypted.
 
-use crate::dataflow::{Workers, peer_of_this_thread};
+use crate::dataflow::{Mesh, Workers, peer_of_this_thread};
 use chartlog_rules::Diagnostic;
 use serde::{Deserialize, Serialize};
 use socket2::{SockRef, TcpKeepalive};
@@ -54,48 +54,14 @@ impl Cluster {
         let digests = own.into_iter().chain(terms.iter().map(|(name, text)| (*name, digest(text))));
         let greeting =
             Greeting { process, terms: digests.map(|(name, digest)| (name.to_owned(), digest)).collect() };
-        let failed = |other: usize, error: io::Error| {
-            Diagnostic::error(format!("cannot connect to process {other} at {}: {error}", hosts[other]))
-        };
         let listener = TcpListener::bind(&hosts[process])
             .and_then(|listener| listener.set_nonblocking(true).map(|()| listener));
         let listener = listener
             .map_err(|error| Diagnostic::error(format!("cannot listen on {}: {error}", hosts[process])))?;
 
-        // Everyone is greeted before anyone is refused, so that each process learns the cause.
-        let deadline = Instant::now() + PATIENCE;
-        let mut others: Vec<Option<(TcpStream, Greeting)>> = hosts.iter().map(|_| None).collect();
-        for (other, host) in hosts.iter().enumerate().take(process) {
-            others[other] = Some(
-                retry(deadline, || greet(connect(host)?, &greeting)).map_err(|error| failed(other, error))?,
-            );
-        }
-        while let Some(missing) = (process + 1..count).find(|&other| others[other].is_none()) {
-            let (socket, theirs) = retry(deadline, || greet(listener.accept()?.0, &greeting))
-                .map_err(|error| failed(missing, error))?;
-            let other = theirs.process;
-            match others.get_mut(other).filter(|place| other > process && place.is_none()) {
-                Some(place) => *place = Some((socket, theirs)),
-                None => {
-                    return Err(Diagnostic::error(format!(
-                        "a process says that it is number {other}, which is taken or not in the hosts file"
-                    )));
-                }
-            }
-        }
-        for (_, theirs) in others.iter().flatten() {
-            if let Some((name, _)) = greeting.terms.iter().find(|term| !theirs.terms.contains(term)) {
-                let (other, host) = (theirs.process, hosts.get(theirs.process).map_or("", String::as_str));
-                return Err(Diagnostic::error(format!(
-                    "process {other} at {host} disagrees with this one about the {name}"
-                )));
-            }
-        }
-        let workers = Workers::join(
-            threads,
-            process,
-            others.into_iter().map(|other| other.map(|(socket, _)| socket)).collect(),
-        )?;
+        let mesh = || meet(hosts, &listener, &greeting);
+        // A process meets the lower ones first, so when one has met all, those below it have too.
+        let workers = Workers::join(threads, process, [mesh()?, mesh()?])?;
         Ok(Self { peers: workers.peers, workers: Arc::new(Mutex::new(workers)) })
     }
 
@@ -114,6 +80,43 @@ impl std::fmt::Debug for Cluster {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "a cluster of {} workers", self.peers)
     }
+}
+
+/// Connects to each lower process, takes a connection from each higher one, and checks that they agree.
+fn meet(hosts: &[String], listener: &TcpListener, greeting: &Greeting) -> Result<Mesh, Diagnostic> {
+    let (process, count) = (greeting.process, hosts.len());
+    let failed = |other: usize, error: io::Error| {
+        Diagnostic::error(format!("cannot connect to process {other} at {}: {error}", hosts[other]))
+    };
+    // Everyone is greeted before anyone is refused, so that each process learns the cause.
+    let deadline = Instant::now() + PATIENCE;
+    let mut others: Vec<Option<(TcpStream, Greeting)>> = hosts.iter().map(|_| None).collect();
+    for (other, host) in hosts.iter().enumerate().take(process) {
+        others[other] =
+            Some(retry(deadline, || greet(connect(host)?, greeting)).map_err(|error| failed(other, error))?);
+    }
+    while let Some(missing) = (process + 1..count).find(|&other| others[other].is_none()) {
+        let (socket, theirs) = retry(deadline, || greet(listener.accept()?.0, greeting))
+            .map_err(|error| failed(missing, error))?;
+        let other = theirs.process;
+        match others.get_mut(other).filter(|place| other > process && place.is_none()) {
+            Some(place) => *place = Some((socket, theirs)),
+            None => {
+                return Err(Diagnostic::error(format!(
+                    "a process says that it is number {other}, which is taken or not in the hosts file"
+                )));
+            }
+        }
+    }
+    for (_, theirs) in others.iter().flatten() {
+        if let Some((name, _)) = greeting.terms.iter().find(|term| !theirs.terms.contains(term)) {
+            let (other, host) = (theirs.process, hosts.get(theirs.process).map_or("", String::as_str));
+            return Err(Diagnostic::error(format!(
+                "process {other} at {host} disagrees with this one about the {name}"
+            )));
+        }
+    }
+    Ok(others.into_iter().map(|other| other.map(|(socket, _)| socket)).collect())
 }
 
 /// FNV-1a, which unlike the standard hashers is the same in every build. It guards against mistakes only.

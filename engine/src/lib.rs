@@ -2,7 +2,8 @@
 //!
 //! An [`Engine`] is the handle on a set of workers. Each worker runs one `dataflow`, whose operator
 //! is the `worker` module. That follows the plans from `compile`, by the methods in `eval`, over
-//! the rows in `store`, and hands the weights of recursive items to `cycles`.
+//! the rows in `store`, and hands the weights of recursive items to `cycles`. Workers that derive
+//! one large space together are a `team`.
 
 mod cluster;
 mod compile;
@@ -19,6 +20,7 @@ mod proof;
 mod protocol;
 pub mod semiring;
 mod store;
+mod team;
 mod terms;
 mod worker;
 

@@ -81,6 +81,8 @@ pub struct Budget {
     deadline: Option<Instant>,
     steps: u64,
     next_check: u64,
+    /// How many copies of a chart have to fit in the limit together.
+    pub(crate) copies: usize,
 }
 
 impl Budget {
@@ -88,7 +90,7 @@ impl Budget {
     const STRIDE: u64 = 1 << 12;
 
     pub(crate) fn new(limits: Limits, interrupt: Arc<AtomicBool>) -> Self {
-        Self { limits, interrupt, deadline: None, steps: 0, next_check: 0 }
+        Self { limits, interrupt, deadline: None, steps: 0, next_check: 0, copies: 1 }
     }
 
     /// Starts the count of steps afresh, and with `timed`, the clock.
@@ -111,7 +113,11 @@ impl Budget {
     }
 
     pub(crate) fn hold(&self, bytes: usize) -> Result<(), Halt> {
-        if bytes >> 20 < self.limits.chart_size { Ok(()) } else { Err(Halt::ChartSize) }
+        if bytes.saturating_mul(self.copies) >> 20 < self.limits.chart_size {
+            Ok(())
+        } else {
+            Err(Halt::ChartSize)
+        }
     }
 
     /// Accounts for a weight with `bytes` on the heap, whose arithmetic is quadratic at worst.

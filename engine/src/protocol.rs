@@ -9,6 +9,7 @@ use crate::worker::{Evaluator, Setup};
 use chartlog_rules::Term;
 use serde::{Deserialize, Serialize};
 use std::any::Any;
+use std::ops::AddAssign;
 use std::sync::{Arc, Mutex};
 
 /// One instance of the program, with local facts of its own. Spaces never see one another.
@@ -69,8 +70,19 @@ pub struct Request {
     pub retire: bool,
     /// Whether the facts undo those of a request that failed.
     pub undo: bool,
+    /// A space that all the workers are to derive together.
+    pub spread: Option<Spread>,
     /// Each with its place among all the workers' questions.
     pub questions: Vec<(usize, Question)>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Spread {
+    pub space: Space,
+    /// The worker that keeps it afterwards.
+    pub owner: usize,
+    /// All its facts.
+    pub facts: Arc<[(Fact, isize)]>,
 }
 
 pub type Factory = Arc<dyn Fn(&Setup) -> Box<dyn Evaluator> + Send + Sync>;
@@ -122,6 +134,17 @@ pub struct Work {
     pub rows: u64,
     /// Spaces that broke an order, and have been kept in tables since.
     pub disorders: u64,
+    /// Shares of a job that one worker did and another took in.
+    pub shares: u64,
+}
+
+impl AddAssign for Work {
+    fn add_assign(&mut self, other: Self) {
+        self.cells += other.cells;
+        self.rows += other.rows;
+        self.disorders += other.disorders;
+        self.shares += other.shares;
+    }
 }
 
 /// Weights of a semiring that the dataflow does not know, so that it is compiled only once.

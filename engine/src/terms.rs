@@ -4,12 +4,13 @@ use crate::limits::{Halt, TERM_DEPTH};
 use chartlog_rules::{CONS, Name, Term, open};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
 
 /// A term, as one worker knows it. A small integer is held in the value itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Value(u32);
 
 /// A few values, such as a row.
@@ -29,7 +30,7 @@ impl Value {
     }
 
     /// The place of an interned term.
-    fn id(self) -> Option<usize> {
+    pub fn id(self) -> Option<usize> {
         (self.0 < Self::INLINE).then_some(self.0 as usize)
     }
 }
@@ -68,11 +69,18 @@ pub fn hash(values: &[Value]) -> u64 {
 
 #[inline]
 pub fn mix(hash: u64, value: Value) -> u64 {
-    (hash ^ u64::from(value.0)).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26)
+    stir(hash, u64::from(value.0))
+}
+
+#[inline]
+pub fn stir(hash: u64, bits: u64) -> u64 {
+    (hash ^ bits).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26)
 }
 
 pub struct Terms {
     nodes: Vec<Node>,
+    /// By id: see [`Terms::fingerprint`].
+    fingerprints: Vec<u64>,
     ids: HashTable<Value>,
     free: Vec<Value>,
     most_size: usize,
@@ -82,8 +90,14 @@ pub struct Terms {
 
 impl Terms {
     pub fn new(most_size: usize) -> Self {
-        let mut terms =
-            Self { nodes: vec![Node::Nil], ids: HashTable::new(), free: Vec::new(), most_size, allocated: 0 };
+        let mut terms = Self {
+            nodes: vec![Node::Nil],
+            fingerprints: vec![0],
+            ids: HashTable::new(),
+            free: Vec::new(),
+            most_size,
+            allocated: 0,
+        };
         for name in [CONS, open::VARIABLE, open::RECORD, open::FLOAT] {
             terms.symbol(&name.into());
         }
@@ -253,6 +267,13 @@ impl Terms {
         values.iter().map(|&value| self.term(value)).collect()
     }
 
+    /// A hash of what the terms are, not of their ids, and so the same on every worker.
+    #[inline]
+    pub fn fingerprint(&self, values: &[Value]) -> u64 {
+        let each = |value: Value| value.id().map_or(u64::from(value.0), |id| self.fingerprints[id]);
+        values.iter().fold(0, |print, &value| stir(print, each(value)))
+    }
+
     /// An order that does not depend on when terms were interned: integers, symbols by their
     /// text, `[]`, then compounds by functor and arguments.
     pub fn compare(&self, mut a: Value, mut b: Value) -> Ordering {
@@ -311,11 +332,18 @@ impl Terms {
 
     fn insert(&mut self, node: Node) -> Value {
         let hash = node.hash();
+        let fingerprint = match &node {
+            Node::Free | Node::Nil => 0,
+            Node::Int(value) => stir(1, *value as u64),
+            Node::Symbol(name) => name.bytes().map(u64::from).fold(2, stir),
+            Node::Compound { parts, .. } => self.fingerprint(parts),
+        };
         let value = self.free.pop().unwrap_or_else(|| {
             self.nodes.push(Node::Free);
+            self.fingerprints.push(0);
             Value(self.nodes.len() as u32 - 1)
         });
-        self.nodes[value.0 as usize] = node;
+        (self.nodes[value.0 as usize], self.fingerprints[value.0 as usize]) = (node, fingerprint);
         self.allocated += 2 * size_of::<Node>();
         self.ids.insert_unique(hash, value, |value| self.nodes[value.0 as usize].hash());
         value

@@ -20,6 +20,7 @@ pub struct Kernel {
     /// From a row of the driver to rows of the head and the probes.
     pub rows: Plan,
     pub driver: usize,
+    pub driver_key: Vec<Pattern>,
     pub probes: Vec<usize>,
     /// A probe that reads only the driver's first column, and so is looked up once for each group.
     pub selector: Option<usize>,
@@ -28,6 +29,8 @@ pub struct Kernel {
     pub one_per_group: bool,
     /// The tables whose weights are factors.
     pub tables: Vec<usize>,
+    /// If its links can be a matrix: for each probe, whether the head determines its row.
+    pub by_head: Option<Vec<bool>>,
 }
 
 impl Kernel {
@@ -72,16 +75,23 @@ impl Kernel {
         let selector = cells.iter().copied().find(|&atom| is_group(&rest(atom)));
         let probes: Vec<usize> =
             cells.iter().copied().filter(|&atom| atom != driver && Some(atom) != selector).collect();
-        let tables = (0..clause.body).filter(|atom| weighted && !is_cell(atom)).collect();
+        let tables: Vec<usize> = (0..clause.body).filter(|atom| weighted && !is_cell(atom)).collect();
+        let in_head = variables(&head);
+        let is_determined =
+            |&atom: &usize| variables(&rest(atom)).iter().all(|variable| in_head.contains(variable));
+        let is_matrix = fixed.is_none() && selector.is_none() && !tables.is_empty();
+        let by_head = is_matrix.then(|| probes.iter().map(is_determined).collect());
         let (keys, one_per_group) = (keys.plan(&layout.key(&clause.head))?, !weighted && is_group(&head));
         (probes.len() <= PROBES).then_some(Self {
             keys,
             rows,
             driver,
+            driver_key: layout.key(&clause.atoms[driver]),
             probes,
             selector,
             one_per_group,
             tables,
+            by_head,
         })
     }
 }

@@ -173,6 +173,14 @@ impl Layout {
         self.home(atom).map_or_else(Vec::new, |home| atom.select(&home.rest))
     }
 
+    /// Whether a space has work that a team can divide: cells, or tables without weights.
+    pub fn is_divisible(&self) -> bool {
+        let mut tables =
+            self.strata.iter().filter(|stratum| !stratum.shared).flat_map(|stratum| &stratum.relations);
+        self.groups.iter().any(|group| !group.view)
+            || tables.any(|&relation| !self.relations[relation].weighted)
+    }
+
     /// Whether an atom always reads the very cell that its clause writes.
     pub fn is_own(&self, clause: usize, atom: usize) -> bool {
         self.plans[clause].own[atom]

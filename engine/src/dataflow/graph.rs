@@ -36,7 +36,11 @@ type Requests = InputHandle<u64, CapacityContainerBuilder<Vec<(usize, Request)>>
 type Trace = TraceAgent<ValSpine<Space, Stored, u64, isize>>;
 type CellUpdate = ((Space, Stored), u64, isize);
 
-pub fn build(worker: &mut Worker, outbox: Sender<Option<Reply>>) -> (Facts, Requests, ProbeHandle<u64>) {
+pub fn build(
+    worker: &mut Worker,
+    mut host: Host,
+    outbox: Sender<Option<Reply>>,
+) -> (Facts, Requests, ProbeHandle<u64>) {
     worker.dataflow(|scope| {
         let (fact_input, facts) = scope.new_collection::<(usize, Fact), isize>();
         let (request_input, requests) = scope.new_input::<Vec<(usize, Request)>>();
@@ -53,7 +57,7 @@ pub fn build(worker: &mut Worker, outbox: Sender<Option<Reply>>) -> (Facts, Requ
             (OutputBuilder::from(cell_output), OutputBuilder::from(reply_output));
         let reader = trace.clone();
         chart.build(move |_| {
-            let (mut host, mut arrived, mut pending) = (Host::default(), Vec::new(), None);
+            let (mut arrived, mut pending) = (Vec::new(), None);
             move |frontiers| {
                 facts.for_each(|_, updates| {
                     arrived.extend(updates.drain(..).map(|((_, fact), _, difference)| (fact, difference)))

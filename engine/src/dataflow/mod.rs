@@ -1,12 +1,16 @@
 //! Workers and the dataflow that they run. No other module knows of timely or differential.
 
 mod graph;
+mod line;
 
 use crate::protocol::{Fact, Reply, Request};
+use crate::worker::Host;
 use chartlog_rules::Diagnostic;
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use std::any::Any;
 use std::net::TcpStream;
+use std::rc::Rc;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
@@ -16,6 +20,12 @@ use timely::{CommunicationConfig, WorkerConfig};
 
 /// How long a thread stays awake for a message. Waking one takes as long as a small request.
 const SPIN: Duration = Duration::from_micros(50);
+
+/// For each worker in this process, its end of a network; and what waits for that to close.
+type Network = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
+
+/// A connection to each process, with a gap for this one.
+pub type Mesh = Vec<Option<TcpStream>>;
 
 /// The facts and requests of one timestamp, each with the worker that it is for.
 #[derive(Default)]
@@ -41,27 +51,38 @@ impl Workers {
     pub fn start(threads: usize) -> Result<Self, Diagnostic> {
         let config =
             if threads > 1 { CommunicationConfig::Process(threads) } else { CommunicationConfig::Thread };
-        let (builders, guard) = config.try_build().map_err(cannot_start)?;
-        Self::spawn(builders, guard, 1)
+        let network = || config.clone().try_build().map_err(cannot_start);
+        Self::spawn([network()?, network()?], 1)
     }
 
-    /// Workers that are joined to those of other processes. `sockets` has a gap for this one.
-    pub fn join(threads: usize, process: usize, sockets: Vec<Option<TcpStream>>) -> Result<Self, Diagnostic> {
-        let (hooks, processes) = (Hooks::default(), sockets.len());
-        let near = ProcessBuilder::new_typed_vector(threads, hooks.refill.clone(), hooks.spill.clone());
-        let (builders, guard) = initialize_networking_from_sockets(near, sockets, process, threads, hooks)
-            .map_err(cannot_start)?;
-        Self::spawn(builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(guard), processes)
+    /// Workers that are joined to those of other processes: once for the dataflow, and once for teams.
+    pub fn join(threads: usize, process: usize, meshes: [Mesh; 2]) -> Result<Self, Diagnostic> {
+        let processes = meshes[0].len();
+        let [dataflow, teams] = meshes.map(|sockets| -> Result<Network, Diagnostic> {
+            let hooks = Hooks::default();
+            let near = ProcessBuilder::new_typed_vector(threads, hooks.refill.clone(), hooks.spill.clone());
+            let (builders, guard) =
+                initialize_networking_from_sockets(near, sockets, process, threads, hooks)
+                    .map_err(cannot_start)?;
+            Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), Box::new(guard)))
+        });
+        Self::spawn([dataflow?, teams?], processes)
     }
 
     fn spawn(
-        builders: Vec<AllocatorBuilder>,
-        guard: Box<dyn Any + Send>,
+        [(builders, guard), (lines, line_guard)]: [Network; 2],
         processes: usize,
     ) -> Result<Self, Diagnostic> {
         let ((epochs, inbox), (outbox, replies)) = (unbounded(), unbounded());
-        let peers = builders.len() * processes;
-        let work = move |worker: &mut Worker| run(worker, &inbox, &Outbox(outbox.clone()));
+        let (neighbours, peers) = (builders.len(), builders.len() * processes);
+        let lines = Mutex::new(lines.into_iter().map(Some).collect::<Vec<_>>());
+        let work = move |worker: &mut Worker| {
+            let line =
+                lines.lock().unwrap_or_else(PoisonError::into_inner)[worker.index() % neighbours].take();
+            let line = line::Channel::new(line.expect("each worker takes its own"), neighbours);
+            run(worker, Host::new(Rc::new(line)), &inbox, &Outbox(outbox.clone()));
+        };
+        let guard = Box::new((guard, line_guard));
         let threads = timely::execute::execute_from(builders, guard, WorkerConfig::default(), work)
             .map_err(cannot_start)?;
         Ok(Self { peers, engines: 0, epochs: Some(epochs), replies, threads: Some(threads) })
@@ -119,8 +140,8 @@ fn receive<T>(channel: &Receiver<T>) -> Option<T> {
     channel.recv().ok()
 }
 
-fn run(worker: &mut Worker, inbox: &Receiver<Epoch>, outbox: &Outbox) {
-    let (mut facts, mut requests, probe) = graph::build(worker, outbox.0.clone());
+fn run(worker: &mut Worker, host: Host, inbox: &Receiver<Epoch>, outbox: &Outbox) {
+    let (mut facts, mut requests, probe) = graph::build(worker, host, outbox.0.clone());
     // Worker 0 alone feeds the dataflow. The others close their inputs and follow.
     while let Some(epoch) = (worker.index() == 0).then(|| receive(inbox)).flatten() {
         epoch.facts.into_iter().for_each(|(fact, difference)| facts.update(fact, difference));

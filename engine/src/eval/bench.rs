@@ -1,22 +1,26 @@
 //! Computes one cell from the cells and tables that it reads.
 
+use super::divided::Divider;
 use super::join::{Join, Stores};
-use super::kernel::{Memo, Run};
+use super::kernel::Run;
 use super::laps::Laps;
+use super::memo::Memo;
 use super::{Context, Flow, Stop};
 use crate::compile::{Kernel, Layout, Purpose, Schedule};
 use crate::semiring::Semiring;
 use crate::store::{Accumulator, Block, Cell, Key, Order, Table};
+use crate::team::Share;
 use rustc_hash::FxHashSet;
 
 /// A layout, and the scratch space and memos in which its cells are computed.
 pub struct Bench<W> {
     pub schedule: Schedule,
     /// By relation.
-    sums: Vec<Accumulator<W>>,
+    pub(super) sums: Vec<Accumulator<W>>,
     /// By clause, then as [`Layout::kernel`] numbers its kernels.
     memos: Vec<Vec<Memo<W>>>,
     laps: Laps<W>,
+    pub(super) divider: Divider<W>,
 }
 
 /// The cell being computed.
@@ -56,7 +60,13 @@ impl<W: Clone> Bench<W> {
         let memos =
             layout.clauses.iter().map(|clause| (0..=clause.atoms.len()).map(|_| Memo::default()).collect());
         let sums = layout.relations.iter().map(|_| Accumulator::new()).collect();
-        Self { schedule: Schedule::default(), sums, memos: memos.collect(), laps: Laps::new(layout) }
+        Self {
+            schedule: Schedule::default(),
+            sums,
+            memos: memos.collect(),
+            laps: Laps::new(layout),
+            divider: Divider::default(),
+        }
     }
 
     /// Forgets what was learnt from shared tables that have changed.
@@ -74,12 +84,12 @@ impl<W: Clone> Bench<W> {
         stores: Stores<'_, W>,
         (group, key, order): (usize, Key, Order),
     ) -> Result<Option<Cell<W>>, Stop> {
-        context.cells_computed += 1;
+        context.work.cells += 1;
         let blocks = stores.layout.groups[group].relations.iter().map(|_| Block::default()).collect();
         let mut task = Task { semiring, stores, key, order, blocks };
         if let Err(stop) = self.fill(&mut task, context, group) {
             self.sums.fill_with(Accumulator::new);
-            self.laps = Laps::new(stores.layout);
+            (self.laps, self.divider) = (Laps::new(stores.layout), Divider::default());
             return Err(stop);
         }
         Ok((!task.blocks.iter().all(Block::is_empty)).then_some(Cell { key, order, blocks: task.blocks }))
@@ -91,17 +101,15 @@ impl<W: Clone> Bench<W> {
         context: &mut Context,
         group: usize,
     ) -> Flow {
-        let Self { schedule, sums, memos, laps } = self;
+        let Self { schedule, sums, memos, laps, divider } = self;
         let Task { semiring, stores, .. } = *task;
         for pass in &schedule.passes[group] {
             for &id in &pass.base {
-                apply(
-                    task,
-                    context,
-                    id,
-                    &mut memos[id][0],
-                    &mut sums[stores.layout.clauses[id].head.relation],
-                )?;
+                let (memo, sums) = (&mut memos[id][0], &mut sums[stores.layout.clauses[id].head.relation]);
+                match context.team() {
+                    Some(_) => divider.apply(task, context, id, memo, sums)?,
+                    None => drop(apply(task, context, id, memo, sums, None)?),
+                }
             }
             if !pass.laps.is_empty() {
                 laps.run(task, context, pass, memos, sums)?;
@@ -122,24 +130,35 @@ impl<W: Clone> Bench<W> {
     }
 }
 
-/// Adds to `sums` what a clause derives in the cell.
-fn apply<S: Semiring>(
+/// Adds to `sums` what a clause derives in the cell, and returns how many rows its kernel went over.
+/// With a `share`, the kernel takes only that share of its driver's cells.
+pub(super) fn apply<S: Semiring>(
     task: &Task<'_, S>,
     context: &mut Context,
     id: usize,
     memo: &mut Memo<S::Weight>,
     sums: &mut Accumulator<S::Weight>,
-) -> Flow {
+    share: Option<Share>,
+) -> Result<usize, Stop> {
     let Task { semiring, stores, key, order, .. } = task;
     let mut join = task.join(context, id);
     if join.cursors.iter().any(|cursor| cursor.block.is_some_and(Block::is_empty)) {
-        return Ok(());
+        return Ok(0);
     }
     if let Some(kernel) = task.kernel(id, None) {
-        return join.run(&kernel.keys, key, &mut |join| {
+        let mut effort = 0;
+        join.run(&kernel.keys, key, &mut |join| {
             join.check_order(order)?;
+            if let Some(share) = share {
+                let key = join.build_all(&kernel.driver_key)?;
+                if !share.has(join.context.terms.fingerprint(&key)) {
+                    return Ok(());
+                }
+            }
+            effort += join.cursors[kernel.driver].block.map_or(0, |block| block.slots.len());
             Run { semiring: *semiring, kernel, memo, sums, join }.all()
-        });
+        })?;
+        return Ok(effort);
     }
     let (head, mut seen) = (&join.clause.head, FxHashSet::default());
     join.run(stores.layout.plan(id, Purpose::Cell), key, &mut |join| {
@@ -160,5 +179,6 @@ fn apply<S: Semiring>(
             );
         }
         Ok(())
-    })
+    })?;
+    Ok(0)
 }

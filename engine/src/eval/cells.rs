@@ -12,11 +12,15 @@ use crate::store::{Block, Cell, Directory, Key, Order, Table};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// With more changed rows of a shared table than this, finding the cells that read them costs
 /// more than computing all that might.
 const MANY_ROWS: usize = 256;
+
+/// The fewest and the most cells for each worker that a team deals out at once.
+const WAVE: Range<usize> = 4..256;
 
 /// The cells of one space.
 pub struct Chart<W> {
@@ -51,10 +55,20 @@ pub struct Replacement<W> {
     pub new: Option<Rc<Cell<W>>>,
 }
 
+/// A dirty key. They are computed in the order of these fields.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Waiting {
+    stratum: usize,
+    pub order: Order,
+    pub group: usize,
+    /// In a team, it puts keys in the same order on every worker.
+    pub fingerprint: u64,
+    pub key: Key,
+}
+
 #[derive(Default)]
 struct Dirty {
-    /// By stratum and order; then the group and the key.
-    queue: BinaryHeap<Reverse<(usize, Order, usize, Key)>>,
+    queue: BinaryHeap<Reverse<Waiting>>,
     members: FxHashSet<(usize, Key)>,
 }
 
@@ -65,10 +79,24 @@ impl Dirty {
         if self.members.insert((id, key)) {
             let group = &join.stores.layout.groups[id];
             let order = group.order(&join.context.terms, &key).ok_or(Stop::Disorder)?;
-            self.queue.push(Reverse((group.stratum, order, id, key)));
+            let fingerprint = join.context.team().map_or(0, |_| join.context.terms.fingerprint(&key));
+            self.queue.push(Reverse(Waiting { stratum: group.stratum, order, group: id, fingerprint, key }));
             join.context.budget.hold(self.members.len() * 256)?;
         }
         Ok(())
+    }
+
+    /// Takes up to `most` keys of one group and one order. None of them may read another.
+    fn next_wave(&mut self, most: usize, wave: &mut Vec<Waiting>) {
+        wave.clear();
+        while let Some(&Reverse(next)) = self.queue.peek()
+            && wave.len() < most
+            && wave.first().is_none_or(|first| (first.group, first.order) == (next.group, next.order))
+        {
+            self.queue.pop();
+            self.members.remove(&(next.group, next.key));
+            wave.push(next);
+        }
     }
 }
 
@@ -91,31 +119,64 @@ impl<S: Semiring> Cells<'_, S> {
         computed: &mut Vec<(usize, Key)>,
     ) -> Result<Vec<Replacement<S::Weight>>, Stop> {
         let Self { semiring, layout, shared, local, .. } = *self;
-        let (mut dirty, mut replaced) = (Dirty::default(), Vec::new());
+        let (mut dirty, mut replaced, mut wave) = (Dirty::default(), Vec::new(), Vec::new());
         self.follow_tables(Stores { layout, shared, local, cells: &chart.directories }, &mut dirty, fresh)?;
-        while let Some(Reverse((_, order, group, key))) = dirty.queue.pop() {
-            dirty.members.remove(&(group, key));
-            computed.push((group, key));
-            let stores = Stores { layout, shared, local, cells: &chart.directories };
-            let new = self.bench.compute(semiring, self.context, stores, (group, key, order))?.map(Rc::new);
-            let old = chart.directories[group].get(&key).cloned();
-            if old.as_ref().map(|cell| &cell.blocks) == new.as_ref().map(|cell| &cell.blocks) {
+        while !dirty.queue.is_empty() {
+            let peers = self.context.team().map(|team| team.seat.peers);
+            dirty.next_wave(peers.map_or(1, |peers| peers * WAVE.end), &mut wave);
+            computed.extend(wave.iter().map(|waiting| (waiting.group, waiting.key)));
+            if peers.is_some_and(|peers| wave.len() >= peers * WAVE.start) {
+                let stores = Stores { layout, shared, local, cells: &chart.directories };
+                // A team's space is fresh, so an empty cell replaces nothing.
+                for cell in self.bench.compute_wave(semiring, self.context, stores, &wave)? {
+                    replaced.extend(self.replace(
+                        chart,
+                        &mut dirty,
+                        (wave[0].group, cell.key),
+                        Some(cell),
+                    )?);
+                }
                 continue;
             }
-            // A clause may read the cell twice, so each version looks for its readers while it is in place.
-            let replacement = Replacement { group, old, new };
-            self.follow_cell(stores, &mut dirty, &replacement, false)?;
-            chart.set(semiring, group, key, replacement.new.clone());
-            self.follow_cell(
-                Stores { layout, shared, local, cells: &chart.directories },
-                &mut dirty,
-                &replacement,
-                true,
-            )?;
-            self.context.budget.hold(chart.bytes)?;
-            replaced.push(replacement);
+            for &Waiting { group, key, order, .. } in &wave {
+                let stores = Stores { layout, shared, local, cells: &chart.directories };
+                let new = self.bench.compute(semiring, self.context, stores, (group, key, order))?;
+                replaced.extend(self.replace(chart, &mut dirty, (group, key), new)?);
+            }
         }
         Ok(replaced)
+    }
+
+    /// Puts a cell in the chart and marks what it feeds, unless it is as it was.
+    fn replace(
+        &mut self,
+        chart: &mut Chart<S::Weight>,
+        dirty: &mut Dirty,
+        (group, key): (usize, Key),
+        new: Option<Cell<S::Weight>>,
+    ) -> Result<Option<Replacement<S::Weight>>, Stop> {
+        let Self { semiring, layout, shared, local, .. } = *self;
+        let old = chart.directories[group].get(&key).cloned();
+        if old.as_ref().map(|cell| &cell.blocks) == new.as_ref().map(|cell| &cell.blocks) {
+            return Ok(None);
+        }
+        // A clause may read the cell twice, so each version looks for its readers while it is in place.
+        let replacement = Replacement { group, old, new: new.map(Rc::new) };
+        self.follow_cell(
+            Stores { layout, shared, local, cells: &chart.directories },
+            dirty,
+            &replacement,
+            false,
+        )?;
+        chart.set(semiring, group, key, replacement.new.clone());
+        self.follow_cell(
+            Stores { layout, shared, local, cells: &chart.directories },
+            dirty,
+            &replacement,
+            true,
+        )?;
+        self.context.budget.hold(chart.bytes)?;
+        Ok(Some(replacement))
     }
 
     /// Whether a clause can apply, and derives cells that are kept.

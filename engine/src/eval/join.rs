@@ -195,7 +195,7 @@ impl<'a, W> Join<'a, W> {
     }
 
     #[inline]
-    fn build(&mut self, pattern: &Pattern) -> Result<Value, Halt> {
+    pub fn build(&mut self, pattern: &Pattern) -> Result<Value, Halt> {
         match pattern {
             Pattern::Variable(variable) => Ok(self.values[*variable]),
             Pattern::Constant(value) => Ok(*value),

@@ -1,155 +1,12 @@
 //! The inner loops. See [`Kernel`] for the shape of clause that they run.
 
+use super::Flow;
+use super::bands::{Bands, Slots};
 use super::join::Join;
-use super::{Flow, Stop};
+use super::memo::{Known, Link, Memo, UNKNOWN};
 use crate::compile::{Kernel, PROBES};
 use crate::semiring::Semiring;
 use crate::store::{Accumulator, Block, Lookup, Sums};
-
-/// What one row of the driver leads to, by one way through the tables.
-pub struct Link<W> {
-    pub head: u32,
-    probes: [u32; PROBES],
-    pub weight: W,
-}
-
-const UNKNOWN: u32 = u32::MAX;
-
-/// The links of the driver's rows, worked out as they are met. It is cleared when a table that
-/// the clause reads changes.
-pub struct Memo<W> {
-    /// By the driver's slot.
-    ranges: Vec<(u32, u32)>,
-    links: Vec<Link<W>>,
-    /// By the driver's slot: the head of its one link, if it has just one.
-    heads: Vec<u32>,
-    /// By the driver's group: the slot in the selector, and the slot in the head.
-    groups: Vec<[u32; 2]>,
-    /// Scratch: the groups that a run takes.
-    picked: Vec<Picked>,
-}
-
-/// Some rows of the driver, with the selector's place and the head's slot for them, where those apply.
-#[derive(Clone, Copy)]
-struct Picked {
-    start: u32,
-    end: u32,
-    selector: u32,
-    head: u32,
-}
-
-/// A memo as plain slices, which a loop can keep in registers.
-struct Known<'a, W> {
-    ranges: &'a [(u32, u32)],
-    links: &'a [Link<W>],
-    heads: &'a [u32],
-}
-
-impl<'a, W> Known<'a, W> {
-    #[inline(always)]
-    fn get(&self, slot: u32) -> Option<&'a [Link<W>]> {
-        let &(start, end) = self.ranges.get(slot as usize)?;
-        self.links.get(start as usize..end as usize)
-    }
-}
-
-impl<W> Default for Memo<W> {
-    fn default() -> Self {
-        Self {
-            ranges: Vec::new(),
-            links: Vec::new(),
-            heads: Vec::new(),
-            groups: Vec::new(),
-            picked: Vec::new(),
-        }
-    }
-}
-
-impl<W: Clone> Memo<W> {
-    #[inline(always)]
-    fn known(&self) -> Known<'_, W> {
-        Known { ranges: &self.ranges, links: &self.links, heads: &self.heads }
-    }
-
-    #[inline]
-    pub fn links<S: Semiring<Weight = W>>(
-        &mut self,
-        semiring: &S,
-        kernel: &Kernel,
-        join: &mut Join<'_, W>,
-        slot: u32,
-    ) -> Result<&[Link<W>], Stop> {
-        if self.known().get(slot).is_none() {
-            self.learn(semiring, kernel, join, slot)?;
-        }
-        Ok(self.known().get(slot).unwrap_or_default())
-    }
-
-    #[cold]
-    fn learn<S: Semiring<Weight = W>>(
-        &mut self,
-        semiring: &S,
-        kernel: &Kernel,
-        join: &mut Join<'_, W>,
-        slot: u32,
-    ) -> Flow {
-        let clause = join.clause;
-        let dictionary = &join.context.dictionaries[clause.atoms[kernel.driver].relation];
-        self.ranges.resize(dictionary.end(), (UNKNOWN, UNKNOWN));
-        self.heads.resize(dictionary.end(), UNKNOWN);
-        let tuple = crate::terms::Values::from(dictionary.tuple(slot));
-        let mut links = Vec::new();
-        join.run(&kernel.rows, &tuple, &mut |join| {
-            let mut probes = [0; PROBES];
-            for (slot, &atom) in probes.iter_mut().zip(&kernel.probes) {
-                *slot = join.slot(clause.atoms[atom].relation, &clause.atoms[atom].columns)?;
-            }
-            let factors = kernel.tables.iter().filter_map(|&atom| join.weight(atom));
-            let weight = factors.fold(semiring.one(), |product, factor| semiring.times(&product, factor));
-            links.push(Link { head: join.slot(clause.head.relation, &clause.head.columns)?, probes, weight });
-            Ok(join.context.budget.hold(links.len() * 128)?)
-        })?;
-        links.sort_by_key(|link| (link.head, link.probes));
-        links.dedup_by(|later, kept| {
-            let same = (later.head, later.probes) == (kept.head, kept.probes);
-            if same && !kernel.tables.is_empty() {
-                kept.weight = semiring.plus(&kept.weight, &later.weight);
-            }
-            same
-        });
-        if let [only] = &links[..] {
-            self.heads[slot as usize] = only.head;
-        }
-        self.ranges[slot as usize] = (self.links.len() as u32, (self.links.len() + links.len()) as u32);
-        self.links.append(&mut links);
-        Ok(())
-    }
-
-    /// The slots that a group of the driver has in the selector and in the head, where they apply.
-    #[inline]
-    fn group(&mut self, kernel: &Kernel, join: &mut Join<'_, W>, group: u32) -> [u32; 2] {
-        match self.groups.get(group as usize) {
-            Some(&slots) if slots != [UNKNOWN; 2] => slots,
-            _ => self.learn_group(kernel, join, group),
-        }
-    }
-
-    #[cold]
-    fn learn_group(&mut self, kernel: &Kernel, join: &mut Join<'_, W>, group: u32) -> [u32; 2] {
-        let (clause, dictionaries) = (join.clause, &mut join.context.dictionaries);
-        let (groups, _) =
-            dictionaries[clause.atoms[kernel.driver].relation].groups().expect("the driver is grouped");
-        self.groups.resize(groups.end(), [UNKNOWN; 2]);
-        let first = [groups.tuple(group)[0]];
-        let relations = [
-            kernel.selector.map(|atom| clause.atoms[atom].relation),
-            kernel.one_per_group.then_some(clause.head.relation),
-        ];
-        self.groups[group as usize] = relations
-            .map(|relation| relation.map_or(UNKNOWN, |relation| dictionaries[relation].slot(&first)));
-        self.groups[group as usize]
-    }
-}
 
 /// The blocks that the probes read, with their weights if those are factors.
 pub struct Probes<'a, W> {
@@ -190,9 +47,17 @@ impl<'a, W: Clone> Probes<'a, W> {
 
     /// `weight` times the probes' weights, if each has the link's row.
     #[inline(always)]
-    pub fn weigh<S: Semiring<Weight = W>>(&self, semiring: &S, link: &Link<W>, mut weight: W) -> Option<W> {
-        for ((lookup, weights), slot) in self.blocks.iter().zip(link.probes).take(self.count) {
-            if let Some(factor) = weights.get(lookup.find(slot)?) {
+    pub fn weigh<S: Semiring<Weight = W>>(&self, semiring: &S, link: &Link<W>, weight: W) -> Option<W> {
+        self.weigh_some(semiring, &link.probes.map(Some), weight)
+    }
+
+    /// The same for the probes that have a slot.
+    #[inline(always)]
+    fn weigh_some<S: Semiring<Weight = W>>(&self, semiring: &S, slots: &Slots, mut weight: W) -> Option<W> {
+        for ((lookup, weights), slot) in self.blocks.iter().zip(slots).take(self.count) {
+            if let Some(slot) = *slot
+                && let Some(factor) = weights.get(lookup.find(slot)?)
+            {
                 weight = semiring.times(&weight, factor);
             }
         }
@@ -287,9 +152,12 @@ impl<S: Semiring> Run<'_, '_, S> {
         let (Self { semiring, kernel, .. }, head) = (&*self, self.join.clause.head.relation);
         let (semiring, kernel) = (*semiring, *kernel);
         self.sums.fit(semiring, &self.join.context.dictionaries[head]);
-        let (known, sums) = (self.memo.known(), self.sums.sums());
+        let ((known, bands), sums) = (self.memo.known(), self.sums.sums());
         if !self.join.stores.layout.relations[head].weighted {
             return mark(known, sums, rows, picked, probes, kernel.one_per_group);
+        }
+        if S::LANES.is_some() && bands.are_worthwhile() {
+            return dense(semiring, (known, bands), sums, rows, picked, probes);
         }
         match (probes.count, &probes.blocks[0]) {
             (0, _) if kernel.tables.is_empty() && !rows.weights.is_empty() && rows.scales.is_empty() => {
@@ -325,6 +193,15 @@ struct Rows<'a, W> {
     slots: &'a [u32],
     weights: &'a [W],
     scales: &'a [W],
+}
+
+/// Some rows of the driver, with the selector's place and the head's slot for them, where those apply.
+#[derive(Clone, Copy)]
+pub struct Picked {
+    start: u32,
+    end: u32,
+    selector: u32,
+    head: u32,
 }
 
 impl Picked {
@@ -431,4 +308,37 @@ fn multiply<S: Semiring>(
         }
     }
     None
+}
+
+/// Any factors but a selector, through the bands of the rows that have them.
+#[inline(never)]
+fn dense<S: Semiring>(
+    semiring: &S,
+    (known, bands): (Known<'_, S::Weight>, &mut Bands),
+    mut sums: Sums<'_, S::Weight>,
+    rows: &Rows<'_, S::Weight>,
+    picked: &[Picked],
+    probes: &Probes<'_, S::Weight>,
+) -> Option<(usize, usize)> {
+    let (lanes, mut places) = (S::LANES?, picked.first()?.places());
+    let unknown = places.find(|&place| {
+        let (slot, weight) =
+            (rows.slots[place], rows.weights.get(place).cloned().unwrap_or_else(|| semiring.one()));
+        let Some(links) = known.get(slot) else { return true };
+        let factor = |slots: &Slots| probes.weigh_some(semiring, slots, weight.clone());
+        if !bands.take(slot, |band| factor(&band.probes).as_ref().map(lanes.to_wide)) {
+            for link in links {
+                if let Some(product) = probes.weigh(semiring, link, semiring.times(&weight, &link.weight)) {
+                    sums.add(semiring, link.head, &product);
+                }
+            }
+        }
+        false
+    });
+    bands.finish(lanes.greatest, |head, slots, sum| {
+        if let Some(product) = probes.weigh_some(semiring, slots, (lanes.from_wide)(sum)) {
+            sums.add(semiring, head, &product);
+        }
+    });
+    unknown.map(|place| (0, place))
 }

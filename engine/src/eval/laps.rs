@@ -2,7 +2,8 @@
 
 use super::bench::Task;
 use super::join::Cursor;
-use super::kernel::{Memo, Probes};
+use super::kernel::Probes;
+use super::memo::Memo;
 use super::{Context, Flow};
 use crate::compile::{Kernel, Layout, Pass, Purpose};
 use crate::cycles::{Factor, System};

@@ -1,7 +1,7 @@
 //! Sums afresh the rows of a stratum of tables whose derivations have changed.
 
 use super::join::{Join, lead};
-use super::tables::Sides;
+use super::sides::Sides;
 use super::{Context, Flow};
 use crate::compile::Purpose;
 use crate::cycles::{Factor, System};
@@ -135,7 +135,7 @@ impl Weights {
         let mut seen = FxHashSet::default();
         for (unknown, mark) in unknowns.iter().zip(0..).filter(|(unknown, _)| unknown.doubted) {
             let table = &sides.tables[unknown.relation];
-            context.rows_computed += 1;
+            context.work.rows += 1;
             for &id in
                 sides.layout.relations[unknown.relation].clauses.iter().filter(|_| table.is_live(unknown.row))
             {

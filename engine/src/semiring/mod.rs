@@ -87,6 +87,10 @@ pub trait Semiring: Clone + Send + Sync + 'static {
         0
     }
 
+    /// How to sum its weights in vector registers, if they are numbers that are multiplied.
+    #[doc(hidden)]
+    const LANES: Option<Lanes<Self::Weight>> = None;
+
     /// What another process knows it by, if its weights can be sent there.
     #[doc(hidden)]
     const NAME: Option<&'static str> = None;
@@ -109,6 +113,15 @@ pub trait Semiring: Clone + Send + Sync + 'static {
     fn evaluator(&self, setup: &Setup) -> Box<dyn Evaluator> {
         worker::evaluator(self.clone(), setup)
     }
+}
+
+/// What a dense kernel needs to know of a semiring.
+#[doc(hidden)]
+pub struct Lanes<W> {
+    /// Whether a sum is the greatest of its terms.
+    pub(crate) greatest: bool,
+    pub(crate) to_wide: fn(&W) -> Wide,
+    pub(crate) from_wide: fn(Wide) -> W,
 }
 
 /// The hidden items that are the same for every built-in semiring.

@@ -1,6 +1,6 @@
 //! The semirings whose weights are single numbers.
 
-use super::{Leaf, Semiring, Wide, built_in};
+use super::{Lanes, Leaf, Semiring, Wide, built_in};
 use crate::cycles::{self, Cycle};
 use crate::limits::{Budget, Halt};
 
@@ -42,8 +42,11 @@ impl Semiring for Boolean {
 
 /// What [`Inside`] and [`Viterbi`] have in common: weights as written, multiplied.
 macro_rules! products {
-    ($name:literal) => {
+    ($name:literal, greatest: $greatest:literal) => {
         type Weight = Wide;
+
+        const LANES: Option<Lanes<Wide>> =
+            Some(Lanes { greatest: $greatest, to_wide: |weight| *weight, from_wide: |weight| weight });
 
         fn zero(&self) -> Wide {
             Wide::ZERO
@@ -79,7 +82,7 @@ macro_rules! products {
 pub struct Inside;
 
 impl Semiring for Inside {
-    products!("inside");
+    products!("inside", greatest: false);
 
     #[inline(always)]
     fn plus(&self, a: &Wide, b: &Wide) -> Wide {
@@ -98,7 +101,7 @@ impl Semiring for Inside {
 pub struct Viterbi;
 
 impl Semiring for Viterbi {
-    products!("viterbi");
+    products!("viterbi", greatest: true);
 
     #[inline(always)]
     fn plus(&self, a: &Wide, b: &Wide) -> Wide {

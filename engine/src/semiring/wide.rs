@@ -69,6 +69,12 @@ impl Wide {
         self.mantissa < 0.0
     }
 
+    /// The mantissa and the scale, unless it is infinite.
+    #[inline(always)]
+    pub(crate) fn parts(self) -> Option<(f64, i32)> {
+        (!self.is_infinite()).then_some((self.mantissa, self.scale))
+    }
+
     pub(crate) fn to_bits(self) -> (u64, i32) {
         (self.mantissa.to_bits(), self.scale)
     }
@@ -87,7 +93,7 @@ impl Wide {
     }
 
     #[inline(always)]
-    fn new(mantissa: f64, scale: i32) -> Self {
+    pub(crate) fn new(mantissa: f64, scale: i32) -> Self {
         if mantissa.to_bits().wrapping_sub(DOWN.to_bits()) < UP.to_bits() - DOWN.to_bits() {
             return Self { mantissa, scale };
         }

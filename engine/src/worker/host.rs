@@ -3,14 +3,20 @@
 use super::{Arrangement, Evaluator, Setup};
 use crate::protocol::{Fact, Install, Reply, Request};
 use crate::semiring::{Boolean, Counting, Inside, Semiring, Tropical, Viterbi};
+use crate::team::Line;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
-#[derive(Default)]
 pub struct Host {
     engines: BTreeMap<u64, Box<dyn Evaluator>>,
+    line: Rc<dyn Line>,
 }
 
 impl Host {
+    pub fn new(line: Rc<dyn Line>) -> Self {
+        Self { engines: BTreeMap::new(), line }
+    }
+
     pub fn step(
         &mut self,
         facts: Vec<(Fact, isize)>,
@@ -19,8 +25,11 @@ impl Host {
     ) -> Reply {
         let (engine, retire) = (request.engine, request.retire);
         self.engines.extend(request.install.take().map(|install| (engine, start(&install))));
-        let reply =
-            self.engines.get_mut(&engine).expect("the engine was installed").step(facts, request, chart);
+        let reply = self
+            .engines
+            .get_mut(&engine)
+            .expect("the engine was installed")
+            .step(facts, request, chart, &self.line);
         if retire {
             self.engines.remove(&engine);
         }

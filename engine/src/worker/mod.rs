@@ -11,11 +11,11 @@ pub use host::Host;
 use crate::compile::{Demand, Layout};
 use crate::eval::{Bench, Context, Stop};
 use crate::limits::{Budget, Halt, Limits};
-
 use crate::proof::Item;
 use crate::protocol::{Fact, Fault, Reply, Request, Space, Weights, Work};
 use crate::semiring::Semiring;
 use crate::store::Dictionary;
+use crate::team::{Line, Team};
 use crate::terms::Terms;
 use chartlog_rules::{Program, Term};
 use serde::{Deserialize, Serialize};
@@ -60,7 +60,13 @@ pub trait Arrangement {
 /// A worker, with its semiring hidden.
 pub trait Evaluator {
     /// Takes in the facts of one time, brings the chart up to date, and answers the questions.
-    fn step(&mut self, facts: Vec<(Fact, isize)>, request: Request, chart: &mut dyn Arrangement) -> Reply;
+    fn step(
+        &mut self,
+        facts: Vec<(Fact, isize)>,
+        request: Request,
+        chart: &mut dyn Arrangement,
+        line: &Rc<dyn Line>,
+    ) -> Reply;
 }
 
 pub fn evaluator<S: Semiring>(semiring: S, setup: &Setup) -> Box<dyn Evaluator> {
@@ -120,8 +126,8 @@ impl<S: Semiring> Worker<S> {
             dictionaries,
             budget,
             rank: 0,
-            cells_computed: 0,
-            rows_computed: 0,
+            work: Work::default(),
+            team: None,
             blame,
         };
         let shared = Tables::new(&modes[0].layout);
@@ -140,8 +146,8 @@ impl<S: Semiring> Worker<S> {
     fn update(
         &mut self,
         facts: Vec<(Fact, isize)>,
-        undo: bool,
-        chart: &mut dyn Arrangement,
+        Request { undo, spread, .. }: Request,
+        (chart, line): (&mut dyn Arrangement, &Rc<dyn Line>),
         changes: &mut Changes<S::Weight>,
     ) {
         self.time += 1;
@@ -152,12 +158,21 @@ impl<S: Semiring> Worker<S> {
         if undo || (shared.is_ok() && self.shared.has_changes()) {
             self.spaces.keys().for_each(|&space| _ = by_space.entry(space).or_default());
         }
-        for (space, facts) in by_space {
-            self.restart(undo);
-            if let Err((stop, mode)) = self.update_space(space, facts, (undo, shared.is_ok()), chart, changes)
-            {
-                changes.reply.faults.push((space, self.fault(stop, mode)));
+        if let Some(spread) = &spread {
+            let team = Team::new(line.clone(), spread.owner);
+            let is_owner = team.is_owner;
+            self.context.team = Some(team);
+            self.modes[0].bench.start_team();
+            if is_owner {
+                let facts = by_space.remove(&spread.space).unwrap_or_default();
+                self.update_space(spread.space, facts, (undo, shared.is_ok()), chart, changes);
+            } else if shared.is_ok() {
+                self.help(&spread.facts, line.seat().neighbours);
             }
+            self.context.team.take().into_iter().for_each(Team::disband);
+        }
+        for (space, facts) in by_space {
+            self.update_space(space, facts, (undo, shared.is_ok()), chart, changes);
         }
         self.shared.commit(&self.semiring, &self.context.terms);
     }
@@ -203,21 +218,24 @@ impl<S: Semiring> Worker<S> {
 }
 
 impl<S: Semiring> Evaluator for Worker<S> {
-    fn step(&mut self, facts: Vec<(Fact, isize)>, request: Request, chart: &mut dyn Arrangement) -> Reply {
+    fn step(
+        &mut self,
+        facts: Vec<(Fact, isize)>,
+        mut request: Request,
+        chart: &mut dyn Arrangement,
+        line: &Rc<dyn Line>,
+    ) -> Reply {
         self.context.budget.restart(true);
         let mut changes = Changes { reply: Reply::default(), weights: Vec::new() };
-        if request.questions.is_empty() {
-            self.update(facts, request.undo, chart, &mut changes);
+        let questions = std::mem::take(&mut request.questions);
+        if questions.is_empty() {
+            self.update(facts, request, (chart, line), &mut changes);
         }
         let Changes { mut reply, weights } = changes;
         reply.weights = Weights::new::<S>(weights, self.far);
         reply.answers =
-            request.questions.into_iter().map(|(place, question)| (place, self.answer(&question))).collect();
-        let (cells, rows) = (
-            std::mem::take(&mut self.context.cells_computed),
-            std::mem::take(&mut self.context.rows_computed),
-        );
-        reply.work = Work { cells, rows, disorders: reply.resets.len() as u64 };
+            questions.into_iter().map(|(place, question)| (place, self.answer(&question))).collect();
+        reply.work = std::mem::take(&mut self.context.work);
         if reply.faults.is_empty() {
             self.collect_garbage();
         }

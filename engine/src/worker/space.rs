@@ -3,10 +3,12 @@
 use super::answers::rows_of;
 use super::tables::Tables;
 use super::{Arrangement, Changes, Mode, Stored, Worker};
+use crate::compile::Layout;
 use crate::eval::{Cells, Chart, Flow, Replacement, Stop};
 use crate::protocol::{Fact, OPEN, Space};
 use crate::semiring::Semiring;
 use crate::store::{Cell, Key, Stamp};
+use crate::team::Team;
 use std::rc::Rc;
 
 pub struct State<W> {
@@ -18,9 +20,15 @@ pub struct State<W> {
     pub computed: (u64, Vec<(usize, Key)>),
 }
 
+impl<W: Clone + PartialEq> State<W> {
+    fn new(layout: &Layout) -> Self {
+        Self { tables: Tables::new(layout), chart: Chart::new(layout), mode: 0, computed: (0, Vec::new()) }
+    }
+}
+
 impl<S: Semiring> Worker<S> {
     /// `possible` is false when the shared tables failed, so that the update is sure to be undone.
-    /// An error comes with the mode that it arose in.
+
     pub(super) fn update_space(
         &mut self,
         space: Space,
@@ -28,18 +36,13 @@ impl<S: Semiring> Worker<S> {
         (undo, possible): (bool, bool),
         arrangement: &mut dyn Arrangement,
         changes: &mut Changes<S::Weight>,
-    ) -> Result<(), (Stop, usize)> {
+    ) {
+        self.restart(undo);
         let layout = &self.modes[0].layout;
-        let fresh = || State {
-            tables: Tables::new(layout),
-            chart: Chart::new(layout),
-            mode: 0,
-            computed: (0, Vec::new()),
-        };
-        let mut state = self.spaces.remove(&space).unwrap_or_else(fresh);
+        let mut state = self.spaces.remove(&space).unwrap_or_else(|| State::new(layout));
         if facts.iter().any(|(fact, difference)| fact.relation == OPEN && *difference < 0) {
             arrangement.cells(space).into_iter().for_each(|cell| arrangement.update(space, cell, -1));
-            return Ok(());
+            return;
         }
         let was = (state.mode, state.tables.evaluated);
         let outcome =
@@ -51,13 +54,25 @@ impl<S: Semiring> Worker<S> {
                     (true, false) => Ok(()),
                 }
             });
-        let outcome = outcome.map_err(|stop| (stop, state.mode));
-        if outcome.is_err() {
+        if let Err(stop) = outcome {
+            changes.reply.faults.push((space, self.fault(stop, state.mode)));
             (state.mode, state.tables.evaluated, state.tables.broken) = (was.0, was.1, true);
         }
         state.tables.commit(&self.semiring, &self.context.terms);
         self.spaces.insert(space, state);
-        outcome
+    }
+
+    /// Derives another worker's space with the team, and keeps nothing. If that passes a limit, the
+    /// owner will find out for itself.
+    pub(super) fn help(&mut self, facts: &[(Fact, isize)], neighbours: usize) {
+        self.restart(false);
+        self.context.budget.copies = neighbours;
+        let layout = &self.modes[0].layout;
+        let mut state = State::new(layout);
+        if state.tables.take_facts(&self.semiring, &mut self.context, layout, facts).is_ok() {
+            _ = self.evaluate(&mut state);
+        }
+        self.context.budget.copies = 1;
     }
 
     fn advance(
@@ -67,19 +82,20 @@ impl<S: Semiring> Worker<S> {
         arrangement: &mut dyn Arrangement,
         changes: &mut Changes<S::Weight>,
     ) -> Flow {
-        let replaced = match self.evaluate(state) {
-            Err(Stop::Disorder) => {
-                state.mode = 1;
-                state.tables.clear(&self.modes[1].layout);
-                state.chart = Chart::new(&self.modes[1].layout);
-                self.evaluate(state)?;
-                arrangement.cells(space).into_iter().for_each(|cell| arrangement.update(space, cell, -1));
-                changes.reply.resets.push(space);
-                self.report_inputs(space, state, changes);
-                Vec::new()
-            }
-            outcome => outcome?,
-        };
+        // A team starts from nothing, even if the owner has derived what follows from no facts.
+        let mut starts_over = self.context.team.is_some() && state.tables.evaluated;
+        let mut replaced = if starts_over { self.start_over(state, 0) } else { self.evaluate(state) };
+        if matches!(replaced, Err(Stop::Disorder)) {
+            self.context.team.iter_mut().for_each(Team::leave);
+            self.context.work.disorders += 1;
+            (starts_over, replaced) = (true, self.start_over(state, 1));
+        }
+        let replaced = replaced?;
+        if starts_over {
+            arrangement.cells(space).into_iter().for_each(|cell| arrangement.update(space, cell, -1));
+            changes.reply.resets.push(space);
+            self.report_inputs(space, state, changes);
+        }
         let Self { semiring, context, .. } = &*self;
         let layout = &self.modes[state.mode].layout;
         state.tables.report(semiring, &context.terms, layout, space, changes);
@@ -102,6 +118,17 @@ impl<S: Semiring> Worker<S> {
             }
         }
         Ok(())
+    }
+
+    fn start_over(
+        &mut self,
+        state: &mut State<S::Weight>,
+        mode: usize,
+    ) -> Result<Vec<Replacement<S::Weight>>, Stop> {
+        let layout = &self.modes[mode].layout;
+        (state.mode, state.chart) = (mode, Chart::new(layout));
+        state.tables.clear(layout);
+        self.evaluate(state)
     }
 
     fn evaluate(&mut self, state: &mut State<S::Weight>) -> Result<Vec<Replacement<S::Weight>>, Stop> {

@@ -1,9 +1,11 @@
 //! The engine on plain rule programs.
 
+mod dense;
 mod histories;
 mod laws;
 mod limits;
 mod open;
+mod teams;
 mod values;
 
 use chartlog_engine::semiring::Semiring;
