@@ -107,6 +107,27 @@ impl Corpus {
         }
     }
 
+    /// Every binary rule over 32 categories, as training from nothing starts with, and random sentences.
+    pub fn dense() -> Self {
+        let (mut random, mut text) = (StdRng::seed_from_u64(1), String::new());
+        for left in 0..32 {
+            let pairs = (0..32 * 32).map(|pair| format!("C{} C{}", pair / 32, pair % 32));
+            let words = (0..50).map(|word| format!("'w{word}'"));
+            for (sides, share) in [(pairs.collect::<Vec<_>>(), 0.4), (words.collect(), 0.6)] {
+                let weights: Vec<f64> = sides.iter().map(|_| random.random_range(0.1..1.0)).collect();
+                let scale = share / weights.iter().sum::<f64>();
+                text.extend(
+                    sides
+                        .iter()
+                        .zip(weights)
+                        .map(|(rhs, weight)| format!("C{left} -> {rhs} [{}]\n", weight * scale)),
+                );
+            }
+        }
+        let mut sentence = |_| (0..25).map(|_| format!("w{}", random.random_range(0..50))).collect();
+        Self { name: "a dense grammar", text, sentences: (0..30).map(&mut sentence).collect() }
+    }
+
     pub fn grammar(&self) -> Grammar {
         grammar(&self.text)
     }

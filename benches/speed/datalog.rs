@@ -91,7 +91,7 @@ fn compiled(facts: &[Fact]) -> [usize; 2] {
 pub fn run() {
     let Some(folder) = data("datalog/hmmer") else { return };
     let facts = hmmer::facts(&folder);
-    let (mut database, ours) = timed(|| hmmer::analyse(&facts));
+    let (mut database, ours) = timed(|| hmmer::analyse(&facts, 1));
     let mut updates = Vec::new();
     for (relation, row) in facts.choose_multiple(&mut StdRng::seed_from_u64(1), 50) {
         updates.push(timed(|| database.remove(relation, row).and_then(|()| database.commit()).unwrap()).1);

@@ -20,6 +20,7 @@ mod measure;
 mod processes;
 mod python;
 mod speech;
+mod spread;
 mod treebank;
 
 #[global_allocator]
@@ -31,6 +32,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("parse", treebank::parse),
     ("workers", treebank::workers),
     ("processes", processes::run),
+    ("spread", spread::run),
+    ("dense", treebank::dense),
     ("derivations", treebank::derivations),
     ("requests", treebank::requests),
     ("python", python::push),

@@ -66,7 +66,14 @@ pub fn session() {
 }
 
 pub fn parse() {
-    let corpus = Corpus::wsj();
+    against_the_baseline(Corpus::wsj());
+}
+
+pub fn dense() {
+    against_the_baseline(Corpus::dense());
+}
+
+fn against_the_baseline(corpus: Corpus) {
     for semiring in [Inside, Viterbi] {
         let (mut ours, load) = timed(|| whole(&corpus, &options(semiring), Wanted::default()));
         let [ours, theirs] =

@@ -67,7 +67,7 @@ fn points_to_analysis() {
             .map(|name| database.rows(name).unwrap().into_iter().map(|(row, _)| row).collect::<Vec<_>>())
     };
     let mut facts = hmmer::facts(&folder);
-    let mut database = hmmer::analyse(&facts);
+    let mut database = hmmer::analyse(&facts, 2);
     let published = ["CPtrLoad.csv", "CPtrStore.csv"].map(|file| hmmer::rows(&folder.join(file)));
     assert!(outputs(&mut database) == published);
 
@@ -86,5 +86,5 @@ fn points_to_analysis() {
         database.commit().unwrap();
     }
     let updated = outputs(&mut database);
-    assert!(updated != published && updated == outputs(&mut hmmer::analyse(&facts)));
+    assert!(updated != published && updated == outputs(&mut hmmer::analyse(&facts, 1)));
 }

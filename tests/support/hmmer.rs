@@ -36,9 +36,9 @@ pub fn facts(folder: &Path) -> Vec<Fact> {
         .collect()
 }
 
-pub fn analyse(facts: &[Fact]) -> Database {
+pub fn analyse(facts: &[Fact], workers: usize) -> Database {
     let mut options = Options::default();
-    options.semiring = SemiringKind::Boolean;
+    (options.semiring, options.workers) = (SemiringKind::Boolean, workers);
     let mut database =
         Database::new(&Program::from_text("hmmer", include_str!("hmmer.rules")).unwrap(), &options).unwrap();
     facts.iter().for_each(|(relation, row)| database.insert(relation, row, None).unwrap());

@@ -101,7 +101,10 @@ impl Programs {
             false => format!("{BESIDE}{relation}"),
         };
         let (prefix, next, total) = (name("prefix", 1), name("next", 2), name("total", 1));
-        let mut program = with_input(&chosen.beside(&self.default, BESIDE)?)?;
+        let mut program = match prefix.starts_with(BESIDE) || next.starts_with(BESIDE) {
+            true => with_input(&chosen.beside(&self.default, BESIDE)?)?,
+            false => with_input(chosen)?,
+        };
         let mut demands = vec![("sentence", "goal".to_owned(), Demand::Watched)];
         if weighted {
             let has_total =
