@@ -2,12 +2,13 @@
 
 use crate::corpus::data;
 use crate::hmmer::{self, Fact};
-use crate::measure::{median, ms, peak_megabytes, quantile, row, timed};
+use crate::measure::{median, ms, peak_megabytes, quantile, row, side_by_side, timed};
 use chartlog::Term;
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 use std::collections::HashMap;
+use std::hint::black_box;
 
 const EXTRA: u32 = u32::MAX;
 
@@ -91,15 +92,18 @@ fn compiled(facts: &[Fact]) -> [usize; 2] {
 pub fn run() {
     let Some(folder) = data("datalog/hmmer") else { return };
     let facts = hmmer::facts(&folder);
-    let (mut database, ours) = timed(|| hmmer::analyse(&facts, 1));
+    let mut database = hmmer::analyse(&facts, 1);
     let mut updates = Vec::new();
     for (relation, row) in facts.choose_multiple(&mut StdRng::seed_from_u64(1), 50) {
         updates.push(timed(|| database.remove(relation, row).and_then(|()| database.commit()).unwrap()).1);
         updates
             .push(timed(|| database.insert(relation, row, None).and_then(|()| database.commit()).unwrap()).1);
     }
-    let (memory, (sizes, theirs)) = (peak_megabytes(), timed(|| compiled(&facts)));
+    let (memory, sizes) = (peak_megabytes(), compiled(&facts));
     assert_eq!(["checked_load", "checked_store"].map(|name| database.rows(name).unwrap().len()), sizes);
+    drop(database);
+    let [ours, theirs] =
+        side_by_side(3, [&mut || drop(hmmer::analyse(&facts, 1)), &mut || _ = black_box(compiled(&facts))]);
     row(
         "hmmer points-to analysis",
         format_args!(

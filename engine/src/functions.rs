@@ -35,7 +35,7 @@ pub fn apply(
             Ok(place.and_then(|place| terms.items(arguments[0]).0.get(place).copied()))
         }
         Function::Append => match terms.items(arguments[0]) {
-            (items, Value::NIL) => prepend(terms, &items, arguments[1]).map(Some),
+            (items, Value::NIL) => terms.prepend(&items, arguments[1]).map(Some),
             _ => Ok(None),
         },
         Function::Substitute => match (terms.items(arguments[1]), terms.items(arguments[2])) {
@@ -58,10 +58,6 @@ pub fn apply(
             _ => Ok(None),
         },
     }
-}
-
-fn prepend(terms: &mut Terms, items: &[Value], rest: Value) -> Result<Value, Halt> {
-    items.iter().rev().try_fold(rest, |tail, &head| terms.compound(&[Value::CONS, head, tail]))
 }
 
 /// Recurses into the items of a list but not along it, since only nesting is bounded.
@@ -91,7 +87,7 @@ fn substitute(terms: &mut Terms, term: Value, olds: &[Value], news: &[Value]) ->
         }
     };
     let (count, end) = if end == rest { changed } else { (items.len(), end) };
-    prepend(terms, &items[..count], end)
+    terms.prepend(&items[..count], end)
 }
 
 /// The value of a function on two integers.

@@ -161,7 +161,11 @@ impl Terms {
     }
 
     pub fn list(&mut self, items: &[Value]) -> Result<Value, Halt> {
-        items.iter().rev().try_fold(Value::NIL, |tail, &head| self.compound(&[Value::CONS, head, tail]))
+        self.prepend(items, Value::NIL)
+    }
+
+    pub fn prepend(&mut self, items: &[Value], rest: Value) -> Result<Value, Halt> {
+        items.iter().try_rfold(rest, |tail, &head| self.compound(&[Value::CONS, head, tail]))
     }
 
     #[inline]

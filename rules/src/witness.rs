@@ -1,7 +1,7 @@
 //! Transformations of a relation that only names items: each of its rules has one antecedent.
 
 use crate::syntax::{Atom, Condition, Expr, Rule};
-use crate::{Diagnostic, Name, Program, outside_name};
+use crate::{CONS, Diagnostic, Name, Program, outside_name};
 
 impl Program {
     /// This program and a new relation, whose name is returned: `names`, with a first column for
@@ -20,9 +20,19 @@ impl Program {
     /// This program, which must have outside values, and two new relations, whose names are
     /// returned. For the items that `names` names and that have an outside value, the first sums
     /// their values, and the second the products of their values and their outside values.
+    ///
+    /// If every row of `names` ends in a list of two, those are two columns. So they can be a key,
+    /// and no list need be made.
     pub fn with_marginals(&self, names: &str) -> Result<(Self, [Name; 2]), Diagnostic> {
         let [inside, product]: [Name; 2] = ["inside", "product"].map(|part| format!("{part} {names}").into());
-        let program = self.rewriting(names, |rule, item| {
+        let mut heads = self.rules().iter().map(|rule| &rule.head).filter(|head| &*head.relation == names);
+        let are_pairs = heads.all(|head| head.arguments.last().and_then(as_pair).is_some());
+        let program = self.rewriting(names, |mut rule, item| {
+            let columns = &mut rule.head.arguments;
+            if let Some(pair) = columns.last().and_then(as_pair).filter(|_| are_pairs) {
+                columns.pop();
+                columns.extend(pair);
+            }
             let outside = item.renamed(outside_name(&item.relation));
             if self.relation(&outside.relation).is_none() {
                 return Vec::new();
@@ -48,4 +58,14 @@ impl Program {
         }
         Self::check(statements)
     }
+}
+
+fn as_pair(list: &Expr) -> Option<[Expr; 2]> {
+    fn split(list: &Expr) -> Option<&[Expr; 2]> {
+        let Expr::Compound(functor, parts) = list else { return None };
+        parts.as_slice().try_into().ok().filter(|_| &**functor == CONS)
+    }
+    let [first, rest] = split(list)?;
+    let [second, Expr::Ground(end)] = split(rest)? else { return None };
+    end.as_list()?.is_empty().then(|| [first.clone(), second.clone()])
 }

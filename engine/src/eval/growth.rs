@@ -46,7 +46,7 @@ impl Found {
         for column in &join.clause.head.columns {
             self.heads.push(join.build(column)?);
         }
-        self.bodies.extend(join.cursors[..join.clause.body].iter().map(|cursor| cursor.row));
+        join.cursors[..join.clause.body].iter().for_each(|cursor| self.bodies.push(cursor.row));
         self.count += 1;
         Ok(())
     }

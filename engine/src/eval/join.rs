@@ -1,8 +1,9 @@
 //! Runs plans.
 
 use super::laps::Open;
+use super::matching::{bind, bind_all};
 use super::{Context, Flow, Stop};
-use crate::compile::{Clause, Home, Layout, Match, Pattern, Plan, Step, Steps};
+use crate::compile::{Clause, Home, Layout, Pattern, Plan, Step, Steps};
 use crate::functions;
 use crate::limits::Halt;
 use crate::semiring::{Leaf, Semiring};
@@ -194,7 +195,7 @@ impl<'a, W> Join<'a, W> {
         self.context.blame = (self.id, rows.collect());
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn build(&mut self, pattern: &Pattern) -> Result<Value, Halt> {
         match pattern {
             Pattern::Variable(variable) => Ok(self.values[*variable]),
@@ -203,6 +204,7 @@ impl<'a, W> Join<'a, W> {
         }
     }
 
+    #[inline(never)]
     fn build_compound(&mut self, functor: Value, arguments: &[Pattern]) -> Result<Value, Halt> {
         let mut parts: Values = smallvec![functor];
         for argument in arguments {
@@ -212,17 +214,21 @@ impl<'a, W> Join<'a, W> {
     }
 
     /// Like `build`, but gives `None` for a term that was never made, and so is in no row.
-    #[inline]
+    #[inline(always)]
     fn find(&self, pattern: &Pattern) -> Option<Value> {
         match pattern {
             Pattern::Variable(variable) => Some(self.values[*variable]),
             Pattern::Constant(value) => Some(*value),
-            Pattern::Compound(functor, arguments) => {
-                self.context.terms.find_compound(&self.find_all(smallvec![*functor], arguments)?)
-            }
+            Pattern::Compound(functor, arguments) => self.find_compound(*functor, arguments),
         }
     }
 
+    #[inline(never)]
+    fn find_compound(&self, functor: Value, arguments: &[Pattern]) -> Option<Value> {
+        self.context.terms.find_compound(&self.find_all(smallvec![functor], arguments)?)
+    }
+
+    #[inline]
     fn find_all(&self, mut row: Values, patterns: &[Pattern]) -> Option<Values> {
         for pattern in patterns {
             row.push(self.find(pattern)?);
@@ -338,7 +344,10 @@ impl<'a, W> Join<'a, W> {
                 Candidates::Range(0..self.stores.table(read.relation).end() as usize)
             }
             Step::Rows { read, index: Some((key, known)), .. } => {
-                let hash = known.iter().try_fold(0, |hash, pattern| Some(mix(hash, self.find(pattern)?)))?;
+                let mut hash = 0;
+                for pattern in known {
+                    hash = mix(hash, self.find(pattern)?);
+                }
                 Candidates::Rows(self.stores.table(read.relation).bucket(&self.context.terms, key, hash))
             }
             Step::Cells { read, known, .. } => {
@@ -369,6 +378,7 @@ impl<'a, W> Join<'a, W> {
         emit: &mut Emit<'_, 'a, W>,
     ) -> Flow {
         self.context.budget.spend(candidates.len() + 1)?;
+        let is_last = at + 1 == plan.steps.len() && plan.choices.is_empty() && !plan.once;
         match (&plan.steps[at], candidates) {
             (Step::Cells { read, key: columns, .. }, Candidates::Cells(cells)) => {
                 let part = self.stores.home(read.relation).part;
@@ -376,7 +386,7 @@ impl<'a, W> Join<'a, W> {
                     if bind_all(&self.context.terms, &mut self.values, columns, key)
                         && self.enter(read.atom, cell, part)
                     {
-                        self.steps(plan, at + 1, emit)?;
+                        if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
                     }
                 }
             }
@@ -395,7 +405,7 @@ impl<'a, W> Join<'a, W> {
                         self.context.dictionaries[read.relation].tuple(slot),
                     ) {
                         self.cursors[read.atom].row = row;
-                        self.steps(plan, at + 1, emit)?;
+                        if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
                     }
                 }
             }
@@ -407,7 +417,7 @@ impl<'a, W> Join<'a, W> {
                         && bind_all(&self.context.terms, &mut self.values, columns, table.row(id))
                     {
                         self.cursors[read.atom].row = id;
-                        self.steps(plan, at + 1, emit)?;
+                        if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
                     }
                 }
             }
@@ -446,35 +456,4 @@ pub fn lead<S: Semiring>(
 #[inline]
 fn enough(flow: Flow) -> Result<bool, Stop> {
     if flow == Err(Stop::Enough) { Ok(true) } else { flow.map(|()| false) }
-}
-
-#[inline(always)]
-fn bind_all(terms: &Terms, values: &mut [Value], columns: &[Match], row: &[Value]) -> bool {
-    columns.iter().zip(row).all(|(column, &value)| bind(terms, values, column, value))
-}
-
-#[inline(always)]
-fn bind(terms: &Terms, values: &mut [Value], column: &Match, value: Value) -> bool {
-    match column {
-        Match::Bind(variable) => {
-            values[*variable] = value;
-            true
-        }
-        Match::Check(variable) => values[*variable] == value,
-        Match::Constant(constant) => *constant == value,
-        Match::Compound(functor, arguments) => bind_compound(terms, values, *functor, arguments, value),
-    }
-}
-
-fn bind_compound(
-    terms: &Terms,
-    values: &mut [Value],
-    functor: Value,
-    arguments: &[Match],
-    value: Value,
-) -> bool {
-    let parts = terms.parts(value);
-    parts.len() == arguments.len() + 1
-        && parts[0] == functor
-        && bind_all(terms, values, arguments, &parts[1..])
 }

@@ -1,12 +1,13 @@
-//! The inner loops. See [`Kernel`] for the shape of clause that they run.
+//! Runs a kernel: picks the driver's rows, and the loop for them. See [`Kernel`] for the shape of clause.
 
 use super::Flow;
-use super::bands::{Bands, Slots};
+use super::bands::Slots;
 use super::join::Join;
-use super::memo::{Known, Link, Memo, UNKNOWN};
+use super::loops::{Picked, Rows, copy, dense, filter, mark, multiply, scatter};
+use super::memo::{Link, Memo};
 use crate::compile::{Kernel, PROBES};
 use crate::semiring::Semiring;
-use crate::store::{Accumulator, Block, Lookup, Sums};
+use crate::store::{Accumulator, Block, Lookup};
 
 /// The blocks that the probes read, with their weights if those are factors.
 pub struct Probes<'a, W> {
@@ -53,7 +54,12 @@ impl<'a, W: Clone> Probes<'a, W> {
 
     /// The same for the probes that have a slot.
     #[inline(always)]
-    fn weigh_some<S: Semiring<Weight = W>>(&self, semiring: &S, slots: &Slots, mut weight: W) -> Option<W> {
+    pub fn weigh_some<S: Semiring<Weight = W>>(
+        &self,
+        semiring: &S,
+        slots: &Slots,
+        mut weight: W,
+    ) -> Option<W> {
         for ((lookup, weights), slot) in self.blocks.iter().zip(slots).take(self.count) {
             if let Some(slot) = *slot
                 && let Some(factor) = weights.get(lookup.find(slot)?)
@@ -140,8 +146,7 @@ impl<S: Semiring> Run<'_, '_, S> {
         }
     }
 
-    /// Adds what the picked rows derive. It stops at a row that the memo lacks, and gives that
-    /// row's group and place.
+    /// Runs the loop that suits the kernel.
     #[inline]
     fn sweep(
         &mut self,
@@ -166,14 +171,13 @@ impl<S: Semiring> Run<'_, '_, S> {
             (0, _) if kernel.tables.is_empty() && !rows.weights.is_empty() => {
                 scatter(semiring, known, sums, rows, picked)
             }
+            (1, &(Lookup::Dense(places), factors)) if kernel.tables.is_empty() && !factors.is_empty() => {
+                filter(semiring, known, sums, rows, picked, (places, factors))
+            }
             (1, &(Lookup::Dense(places), factors)) => {
                 multiply(semiring, known, sums, rows, picked, |link, weight| {
                     let place = Lookup::Dense(places).find(link.probes[0])?;
-                    let weight = if kernel.tables.is_empty() {
-                        weight.clone()
-                    } else {
-                        semiring.times(weight, &link.weight)
-                    };
+                    let weight = semiring.times(weight, &link.weight);
                     Some(if let Some(factor) = factors.get(place) {
                         semiring.times(&weight, factor)
                     } else {
@@ -186,159 +190,4 @@ impl<S: Semiring> Run<'_, '_, S> {
             }),
         }
     }
-}
-
-/// The driver's rows, their weights if those are factors, and the selector's if those are.
-struct Rows<'a, W> {
-    slots: &'a [u32],
-    weights: &'a [W],
-    scales: &'a [W],
-}
-
-/// Some rows of the driver, with the selector's place and the head's slot for them, where those apply.
-#[derive(Clone, Copy)]
-pub struct Picked {
-    start: u32,
-    end: u32,
-    selector: u32,
-    head: u32,
-}
-
-impl Picked {
-    #[inline(always)]
-    fn places(&self) -> std::ops::Range<usize> {
-        self.start as usize..self.end as usize
-    }
-}
-
-/// The head has no weights. With `one_per_group`, a group is left once its head is there.
-#[inline(never)]
-fn mark<W: Clone>(
-    known: Known<'_, W>,
-    mut sums: Sums<'_, W>,
-    rows: &Rows<'_, W>,
-    picked: &[Picked],
-    probes: &Probes<'_, W>,
-    one_per_group: bool,
-) -> Option<(usize, usize)> {
-    for (done, group) in picked.iter().enumerate() {
-        for (place, &slot) in group.places().zip(&rows.slots[group.places()]) {
-            if one_per_group && sums.has(group.head) {
-                break;
-            }
-            let Some(links) = known.get(slot) else { return Some((done, place)) };
-            links.iter().filter(|link| probes.admit(link)).for_each(|link| sums.mark(link.head));
-        }
-    }
-    None
-}
-
-/// The driver's weight, times the selector's. This is the loop of a cubic rule.
-#[inline(never)]
-fn scatter<S: Semiring>(
-    semiring: &S,
-    known: Known<'_, S::Weight>,
-    mut sums: Sums<'_, S::Weight>,
-    rows: &Rows<'_, S::Weight>,
-    picked: &[Picked],
-) -> Option<(usize, usize)> {
-    for (done, group) in picked.iter().enumerate() {
-        let scale = rows.scales[group.selector as usize].clone();
-        for (at, (&slot, weight)) in
-            rows.slots[group.places()].iter().zip(&rows.weights[group.places()]).enumerate()
-        {
-            let weight = semiring.times(weight, &scale);
-            match known.heads.get(slot as usize) {
-                Some(&head) if head != UNKNOWN => sums.add(semiring, head, &weight),
-                _ => match known.get(slot) {
-                    Some(links) => links.iter().for_each(|link| sums.add(semiring, link.head, &weight)),
-                    None => return Some((done, group.start as usize + at)),
-                },
-            }
-        }
-    }
-    None
-}
-
-/// The driver's weight alone.
-#[inline(never)]
-fn copy<S: Semiring>(
-    semiring: &S,
-    known: Known<'_, S::Weight>,
-    mut sums: Sums<'_, S::Weight>,
-    rows: &Rows<'_, S::Weight>,
-    picked: &[Picked],
-) -> Option<(usize, usize)> {
-    for (done, group) in picked.iter().enumerate() {
-        for (at, (&slot, weight)) in
-            rows.slots[group.places()].iter().zip(&rows.weights[group.places()]).enumerate()
-        {
-            let Some(links) = known.get(slot) else { return Some((done, group.start as usize + at)) };
-            links.iter().for_each(|link| sums.add(semiring, link.head, weight));
-        }
-    }
-    None
-}
-
-/// Any factors. `weigh` multiplies in those of a link and its probes, if they have its rows.
-#[inline(never)]
-fn multiply<S: Semiring>(
-    semiring: &S,
-    known: Known<'_, S::Weight>,
-    mut sums: Sums<'_, S::Weight>,
-    rows: &Rows<'_, S::Weight>,
-    picked: &[Picked],
-    weigh: impl Fn(&Link<S::Weight>, &S::Weight) -> Option<S::Weight>,
-) -> Option<(usize, usize)> {
-    let Rows { slots, weights, scales } = *rows;
-    for (done, group) in picked.iter().enumerate() {
-        let scale = scales.get(group.selector as usize);
-        for (place, &slot) in group.places().zip(&slots[group.places()]) {
-            let Some(links) = known.get(slot) else { return Some((done, place)) };
-            let weight = match (weights.get(place), scale) {
-                (Some(weight), Some(scale)) => semiring.times(weight, scale),
-                (Some(only), None) | (None, Some(only)) => only.clone(),
-                (None, None) => semiring.one(),
-            };
-            for link in links {
-                if let Some(product) = weigh(link, &weight) {
-                    sums.add(semiring, link.head, &product);
-                }
-            }
-        }
-    }
-    None
-}
-
-/// Any factors but a selector, through the bands of the rows that have them.
-#[inline(never)]
-fn dense<S: Semiring>(
-    semiring: &S,
-    (known, bands): (Known<'_, S::Weight>, &mut Bands),
-    mut sums: Sums<'_, S::Weight>,
-    rows: &Rows<'_, S::Weight>,
-    picked: &[Picked],
-    probes: &Probes<'_, S::Weight>,
-) -> Option<(usize, usize)> {
-    let (lanes, mut places) = (S::LANES?, picked.first()?.places());
-    let unknown = places.find(|&place| {
-        let (slot, weight) =
-            (rows.slots[place], rows.weights.get(place).cloned().unwrap_or_else(|| semiring.one()));
-        let Some(links) = known.get(slot) else { return true };
-        let factor = |slots: &Slots| probes.weigh_some(semiring, slots, weight.clone());
-        if !bands.take(slot, |band| factor(&band.probes).as_ref().map(lanes.to_wide)) {
-            for link in links {
-                if let Some(product) = probes.weigh(semiring, link, semiring.times(&weight, &link.weight)) {
-                    sums.add(semiring, link.head, &product);
-                }
-            }
-        }
-        false
-    });
-    bands.finish(lanes.greatest, |head, slots, sum| {
-        if let Some(product) = probes.weigh_some(semiring, slots, (lanes.from_wide)(sum)) {
-            sums.add(semiring, head, &product);
-        }
-    });
-    unknown.map(|place| (0, place))
 }

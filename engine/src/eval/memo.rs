@@ -2,7 +2,7 @@
 
 use super::bands::Bands;
 use super::join::Join;
-use super::kernel::Picked;
+use super::loops::Picked;
 use super::{Flow, Stop};
 use crate::compile::{Kernel, PROBES};
 use crate::semiring::Semiring;
@@ -23,8 +23,9 @@ pub struct Memo<W> {
     /// By the driver's slot.
     ranges: Vec<(u32, u32)>,
     links: Vec<Link<W>>,
-    /// By the driver's slot: the head of its one link, if it has just one.
+    /// By the driver's slot: the head and the first probe of its one link, if it has just one.
     heads: Vec<u32>,
+    probes: Vec<u32>,
     /// By the driver's group: the slot in the selector, and the slot in the head.
     groups: Vec<[u32; 2]>,
     /// Scratch: the groups that a run takes.
@@ -37,6 +38,7 @@ pub struct Known<'a, W> {
     ranges: &'a [(u32, u32)],
     links: &'a [Link<W>],
     pub heads: &'a [u32],
+    pub probes: &'a [u32],
 }
 
 impl<'a, W> Known<'a, W> {
@@ -53,6 +55,7 @@ impl<W> Default for Memo<W> {
             ranges: Vec::new(),
             links: Vec::new(),
             heads: Vec::new(),
+            probes: Vec::new(),
             groups: Vec::new(),
             picked: Vec::new(),
             bands: Bands::default(),
@@ -63,7 +66,10 @@ impl<W> Default for Memo<W> {
 impl<W: Clone> Memo<W> {
     #[inline(always)]
     pub fn known(&mut self) -> (Known<'_, W>, &mut Bands) {
-        (Known { ranges: &self.ranges, links: &self.links, heads: &self.heads }, &mut self.bands)
+        (
+            Known { ranges: &self.ranges, links: &self.links, heads: &self.heads, probes: &self.probes },
+            &mut self.bands,
+        )
     }
 
     #[inline]
@@ -92,6 +98,7 @@ impl<W: Clone> Memo<W> {
         let dictionary = &join.context.dictionaries[clause.atoms[kernel.driver].relation];
         self.ranges.resize(dictionary.end(), (UNKNOWN, UNKNOWN));
         self.heads.resize(dictionary.end(), UNKNOWN);
+        self.probes.resize(dictionary.end(), UNKNOWN);
         let tuple = Values::from(dictionary.tuple(slot));
         let mut links = Vec::new();
         join.run(&kernel.rows, &tuple, &mut |join| {
@@ -116,7 +123,7 @@ impl<W: Clone> Memo<W> {
             self.bands.learn(&lanes, slot, &links, by_head);
         }
         if let [only] = &links[..] {
-            self.heads[slot as usize] = only.head;
+            (self.heads[slot as usize], self.probes[slot as usize]) = (only.head, only.probes[0]);
         }
         self.ranges[slot as usize] = (self.links.len() as u32, (self.links.len() + links.len()) as u32);
         self.links.append(&mut links);

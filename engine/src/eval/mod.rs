@@ -8,6 +8,8 @@ mod growth;
 mod join;
 mod kernel;
 mod laps;
+mod loops;
+mod matching;
 mod memo;
 mod sides;
 mod tables;

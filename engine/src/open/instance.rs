@@ -55,7 +55,7 @@ impl<'a> Instance<'a> {
         let build = || {
             let items = front.map(|item| self.copy(item, ALL)).collect::<Result<Values, _>>()?;
             let rest = self.copy(rest, ALL)?;
-            self.prepend(&items, rest)
+            Ok(self.terms.prepend(&items, rest)?)
         };
         settle({ build }())
     }
@@ -63,10 +63,6 @@ impl<'a> Instance<'a> {
     /// `term` with a new variable for each compound that lies inside `depth` others. Nothing may be bound.
     pub fn restricted(&mut self, term: Use, depth: usize) -> Result<Option<Value>, Halt> {
         settle(self.copy(term, depth.min(ALL / 2)))
-    }
-
-    fn prepend(&mut self, items: &[Value], rest: Value) -> Result<Value, Fault> {
-        Ok(items.iter().try_rfold(rest, |tail, &item| self.terms.compound(&[Value::CONS, item, tail]))?)
     }
 
     fn new_variable(&mut self) -> Result<Value, Halt> {
@@ -146,7 +142,7 @@ impl<'a> Instance<'a> {
             tail = side.of(rest);
         }
         let tail = self.copy(tail, levels)?;
-        self.prepend(&items, tail)
+        Ok(self.terms.prepend(&items, tail)?)
     }
 
     fn record(&mut self, view: View, levels: usize) -> Result<Value, Fault> {

@@ -72,7 +72,7 @@ impl Wide {
     /// The mantissa and the scale, unless it is infinite.
     #[inline(always)]
     pub(crate) fn parts(self) -> Option<(f64, i32)> {
-        (!self.is_infinite()).then_some((self.mantissa, self.scale))
+        (!self.is_infinite()).then_some(self.pair())
     }
 
     pub(crate) fn to_bits(self) -> (u64, i32) {
@@ -89,7 +89,7 @@ impl Wide {
             let mantissa = if self.mantissa > other.mantissa { self.mantissa } else { other.mantissa };
             return Self { mantissa, scale: self.scale };
         }
-        if self > other { self } else { other }
+        Self::of(greater(self.pair(), other.pair()))
     }
 
     #[inline(always)]
@@ -97,38 +97,66 @@ impl Wide {
         if mantissa.to_bits().wrapping_sub(DOWN.to_bits()) < UP.to_bits() - DOWN.to_bits() {
             return Self { mantissa, scale };
         }
-        Self::rescaled(mantissa, scale)
+        Self::of(rescaled(mantissa, scale))
     }
 
-    #[cold]
-    fn rescaled(mut mantissa: f64, mut scale: i32) -> Self {
-        // Only zero times infinity gives NaN, and a semiring's zero absorbs everything.
-        if mantissa == 0.0 || mantissa.is_nan() {
-            return Self::ZERO;
-        }
-        if mantissa.is_infinite() {
-            return Self { mantissa, scale: 0 };
-        }
-        while mantissa.abs() >= UP {
-            (mantissa, scale) = (mantissa * DOWN, scale.saturating_add(1));
-        }
-        while mantissa.abs() < DOWN {
-            (mantissa, scale) = (mantissa * UP, scale.saturating_sub(1));
-        }
+    #[inline(always)]
+    fn of((mantissa, scale): Pair) -> Self {
         Self { mantissa, scale }
     }
 
-    /// Both mantissas on one scale, and that scale.
-    #[inline(never)]
-    fn aligned(self, other: Self) -> (f64, f64, i32) {
-        let scale = match (self.is_zero(), other.is_zero()) {
-            (true, _) => other.scale,
-            (_, true) => self.scale,
-            _ => self.scale.max(other.scale),
-        };
-        let shift = |number: Self| Self { scale: number.scale.saturating_sub(scale), ..number }.to_f64();
-        (shift(self), shift(other), scale)
+    #[inline(always)]
+    fn pair(self) -> Pair {
+        (self.mantissa, self.scale)
     }
+}
+
+/// A mantissa and a scale. The rare cases take and give these, which go in registers. A `Wide` would
+/// go by address, and that would keep a kernel's every sum in memory.
+type Pair = (f64, i32);
+
+#[cold]
+#[inline(never)]
+fn rescaled(mut mantissa: f64, mut scale: i32) -> Pair {
+    // Only zero times infinity gives NaN, and a semiring's zero absorbs everything.
+    if mantissa == 0.0 || mantissa.is_nan() {
+        return (0.0, 0);
+    }
+    if mantissa.is_infinite() {
+        return (mantissa, 0);
+    }
+    while mantissa.abs() >= UP {
+        (mantissa, scale) = (mantissa * DOWN, scale.saturating_add(1));
+    }
+    while mantissa.abs() < DOWN {
+        (mantissa, scale) = (mantissa * UP, scale.saturating_sub(1));
+    }
+    (mantissa, scale)
+}
+
+#[cold]
+#[inline(never)]
+fn sum(a: Pair, b: Pair) -> Pair {
+    let (a, b, scale) = aligned(a, b);
+    rescaled(a + b, scale)
+}
+
+#[cold]
+#[inline(never)]
+fn greater(a: Pair, b: Pair) -> Pair {
+    let (first, second, _) = aligned(a, b);
+    if first > second { a } else { b }
+}
+
+/// Both mantissas on one scale, and that scale.
+fn aligned(a: Pair, b: Pair) -> (f64, f64, i32) {
+    let common = match (a.0 == 0.0, b.0 == 0.0) {
+        (true, _) => b.1,
+        (_, true) => a.1,
+        _ => a.1.max(b.1),
+    };
+    let shift = |(mantissa, scale): Pair| Wide { mantissa, scale: scale.saturating_sub(common) }.to_f64();
+    (shift(a), shift(b), common)
 }
 
 impl From<f64> for Wide {
@@ -145,10 +173,13 @@ impl Add for Wide {
         if self.scale == other.scale {
             // Weights are not negative, so a sum can only leave the range upwards.
             let (mantissa, scale) = (self.mantissa + other.mantissa, self.scale);
-            return if mantissa < UP { Self { mantissa, scale } } else { Self::rescaled(mantissa, scale) };
+            return if mantissa < UP {
+                Self { mantissa, scale }
+            } else {
+                Self::of(rescaled(mantissa, scale))
+            };
         }
-        let (a, b, scale) = self.aligned(other);
-        Self::new(a + b, scale)
+        Self::of(sum(self.pair(), other.pair()))
     }
 }
 
@@ -160,7 +191,7 @@ impl Mul for Wide {
         let mantissa = self.mantissa * other.mantissa;
         match self.scale.checked_add(other.scale) {
             Some(scale) => Self::new(mantissa, scale),
-            None => Self::rescaled(mantissa, self.scale.saturating_add(other.scale)),
+            None => Self::of(rescaled(mantissa, self.scale.saturating_add(other.scale))),
         }
     }
 }
@@ -175,8 +206,11 @@ impl PartialEq for Wide {
 impl PartialOrd for Wide {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        let (a, b, _) =
-            if self.scale == other.scale { (self.mantissa, other.mantissa, 0) } else { self.aligned(*other) };
+        let (a, b, _) = if self.scale == other.scale {
+            (self.mantissa, other.mantissa, 0)
+        } else {
+            aligned(self.pair(), other.pair())
+        };
         a.partial_cmp(&b)
     }
 }

@@ -3,6 +3,7 @@
 use super::Node;
 use crate::SemiringKind;
 use crate::chart::{Charts, Input, Purpose};
+use crate::formalism::as_category;
 use crate::grammar::Role;
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::{Diagnostic, Term};
@@ -34,33 +35,33 @@ impl Charts {
         )?;
         let space = self.show(key, &[(number, input)])?.swap_remove(0)?;
         let total = self.lens(key).value(space, "whole", &[]).weight;
-        let mut weights = Vec::<((Term, Term), [Wide; 2])>::new();
+        let (mut terms, mut weights) = (Vec::<Term>::new(), Vec::<[Wide; 2]>::new());
         for (part, name) in ["inside", "product"].into_iter().enumerate() {
             // The two lists are usually in the same order. Rows that are not paired here are merged below.
-            let mut places = 0..;
-            let mut enter =
-                |row: &[Term], weight| match places.next().and_then(|place| weights.get_mut(place)) {
-                    Some(((symbol, bounds), pair)) if *symbol == row[0] && *bounds == row[1] => {
-                        pair[part] = weight
-                    }
-                    _ => weights.push((
-                        (row[0].clone(), row[1].clone()),
-                        [0, 1].map(|at| if at == part { weight } else { Wide::ZERO }),
-                    )),
-                };
+            let mut place = 0;
+            let mut enter = |row: &[Term], weight| {
+                if terms.get(place * row.len()..(place + 1) * row.len()) == Some(row) {
+                    weights[place][part] = weight;
+                } else {
+                    terms.extend_from_slice(row);
+                    weights.push([0, 1].map(|at| if at == part { weight } else { Wide::ZERO }));
+                }
+                place += 1;
+            };
             self.lens_mut(key)
                 .each_row(space, name, &[], &mut enter)
                 .map_err(|failure| self.explain(failure))?;
         }
-        let is_shown = |symbol: &Term| {
-            crate::formalism::as_category(symbol)
-                .is_none_or(|name| matches!(self.grammar.role(name), Role::Shown(_)))
+        let node = |row: &[Term]| {
+            let (symbol, bounds) = row.split_first()?;
+            let bounds = if let [list] = bounds { list.as_list()? } else { bounds };
+            let is_shown =
+                as_category(symbol).is_none_or(|name| matches!(self.grammar.role(name), Role::Shown(_)));
+            is_shown.then(|| self.formalism.node(&self.grammar, input, symbol, bounds))?
         };
-        let mut nodes: Vec<(Node, [Wide; 2])> = (weights.iter().filter(|((symbol, _), _)| is_shown(symbol)))
-            .filter_map(|((symbol, bounds), weights)| {
-                Some((self.formalism.node(&self.grammar, input, symbol, bounds.as_list()?)?, *weights))
-            })
-            .collect();
+        let rows = terms.chunks(terms.len().checked_div(weights.len()).unwrap_or(1));
+        let mut nodes: Vec<(Node, [Wide; 2])> =
+            rows.zip(weights).filter_map(|(row, pair)| Some((node(row)?, pair))).collect();
         nodes.sort_unstable_by(|a, b| a.0.place().cmp(&b.0.place()));
         // A formalism may show several of its algorithm's symbols as one.
         nodes.dedup_by(|(node, weights), (kept, sums)| {
