@@ -33,7 +33,7 @@ fn same(a: &Value, b: &Value) -> bool {
 
 fn check_everywhere(folder: &Folder, arguments: &str, input: &str) {
     let expected = Value::from(folder.run(arguments, input).json());
-    assert!(expected.as_array().unwrap().len() > 1, "{arguments}");
+    assert!(expected.as_array().unwrap().iter().any(|line| line.get("error").is_none()), "{arguments}");
     let threads = [2, 4].map(|workers| folder.run(&format!("{arguments} --workers {workers}"), input));
     let processes = [1, 2].map(|workers| {
         let [first, second] = pair(folder, [&format!("{arguments} --workers {workers}"); 2], input);
@@ -93,6 +93,45 @@ fn every_command_gets_the_same_answers_everywhere() {
 }
 
 #[test]
+fn one_large_input_gets_the_same_answers_everywhere() {
+    let program = "
+        .input edge
+        .output reached, route
+        .key route(X, _)
+        path(X, Y) if edge(X, Y).
+        path(X, Z) if path(X, Y), path(Y, Z).
+        reached(pair(X, Y)) if path(X, Y), path(Y, X).
+        route(X, Y) :- edge(X, Y).
+        route(X, Z) :- route(X, Y), edge(Y, Z).";
+    let mut random = StdRng::seed_from_u64(4);
+    let edges: String = (0..400)
+        .map(|edge| {
+            let [from, to] = [(); 2].map(|()| edge / 20 * 10 + random.random_range(0..10));
+            format!("n{from}\tn{to}\t{}\n", random.random_range(1..9))
+        })
+        .collect();
+    let links: String = (0..60)
+        .flat_map(|from| {
+            [(1, "a", 0.5), (1, "b", 1.0), (2, "a", 2.0)]
+                .map(|(step, word, cost)| format!("{from} {} {word} {cost}\n", from + step))
+        })
+        .collect();
+    let folder = Folder::with(&[
+        GRAMMAR,
+        ("p.rules", program),
+        ("edge.facts", &edges),
+        ("l.fst.txt", &format!("{links}60\n")),
+    ]);
+    check_everywhere(&folder, "run p.rules --facts . --semiring tropical --json", "");
+    check_everywhere(&folder, "parse g.pcfg --lattice l.fst.txt --algorithm cky --best 3 --json", "");
+    check_everywhere(
+        &folder,
+        "parse g.pcfg --algorithm cky --semiring counting --json",
+        &"b a a ".repeat(30),
+    );
+}
+
+#[test]
 fn processes_that_disagree_say_so_and_stop() {
     let folder = Folder::with(&[GRAMMAR, ("h.pcfg", "S -> 'a'"), ("p.rules", "p."), ("q.rules", "q.")]);
     for (arguments, about) in [
@@ -115,7 +154,8 @@ fn processes_that_disagree_say_so_and_stop() {
 
 #[test]
 fn when_one_is_killed_the_other_ends_with_an_error() {
-    for victim in [0, 1] {
+    // Two sentences have a worker each, and one alone is spread over both.
+    for (victim, sentences) in [(0, 2), (1, 2), (0, 1), (1, 1)] {
         let folder = Folder::with(&[GRAMMAR, ("hosts", &two_hosts())]);
         let mut processes = [0, 1].map(|process| {
             folder.command(&format!("parse g.pcfg --json --hosts hosts --process {process}")).spawn().unwrap()
@@ -125,7 +165,7 @@ fn when_one_is_killed_the_other_ends_with_an_error() {
         writeln!(input, "a a").unwrap();
         assert!(output.next().unwrap().unwrap().contains("\"accepted\":true"));
         // Both are then at work on a long sentence, and the input stays open.
-        writeln!(input, "{0}\n{0}", "a ".repeat(700)).unwrap();
+        write!(input, "{}", ("a ".repeat(700) + "\n").repeat(sentences)).unwrap();
         processes[victim].kill().unwrap();
         let [first, second] = processes.map(|process| process.wait_with_output().unwrap());
         let survivor = if victim == 0 { second } else { first };

@@ -382,6 +382,9 @@ impl<'a, W> Join<'a, W> {
         match (&plan.steps[at], candidates) {
             (Step::Cells { read, key: columns, .. }, Candidates::Cells(cells)) => {
                 let part = self.stores.home(read.relation).part;
+                if !plan.once {
+                    cells.iter().for_each(|(_, cell)| cell.blocks[part].touch());
+                }
                 for (key, cell) in cells {
                     if bind_all(&self.context.terms, &mut self.values, columns, key)
                         && self.enter(read.atom, cell, part)

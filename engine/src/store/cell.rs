@@ -89,6 +89,13 @@ impl<W> Block<W> {
         self.slots.is_empty()
     }
 
+    /// Brings its start into the cache. Reaching that takes three misses in a row, so a loop that does
+    /// only this for many blocks is far faster than meeting them one by one.
+    #[inline(always)]
+    pub fn touch(&self) {
+        std::hint::black_box((self.slots.first().copied(), self.groups.first().copied()));
+    }
+
     /// Each group, with the places of its rows.
     #[inline]
     pub fn groups(&self) -> impl Iterator<Item = (u32, Range<usize>)> {
