@@ -10,6 +10,9 @@ pub type Span = std::ops::Range<usize>;
 /// How many characters of a long line are shown on either side of the fault.
 const CONTEXT: usize = 60;
 
+/// An edit distance takes quadratic time, so longer names get no suggestion.
+const LONGEST_NAME: usize = 200;
+
 /// A named text. Clones share it.
 #[derive(Clone, Debug, Default)]
 pub struct Source {
@@ -61,13 +64,14 @@ impl Source {
     }
 
     /// The stretch of its first line that surrounds `span`, and where the span lies in that stretch.
-    fn excerpt(&self, span: &Span) -> (&str, Span) {
+    fn excerpt(&self, span: &Span) -> (String, Span) {
         let (before, after) = self.text.split_at(self.boundary(span.start));
         let lead: usize =
             before.chars().rev().take_while(|&c| c != '\n').take(CONTEXT).map(char::len_utf8).sum();
         let tail: usize = after.chars().take_while(|&c| c != '\n').take(CONTEXT).map(char::len_utf8).sum();
         let length = self.boundary(span.end).saturating_sub(before.len()).min(tail);
-        (&self.text[before.len() - lead..before.len() + tail], lead..lead + length)
+        let parts = [&before[before.len() - lead..], &after[..length], &after[length..tail]].map(printable);
+        (parts.concat(), parts[0].len()..parts[0].len() + parts[1].len())
     }
 }
 
@@ -152,9 +156,10 @@ impl Diagnostic {
         let excerpt = self.0.place.as_ref().map(|(source, span)| source.excerpt(span));
         let help = self.help().map(printable);
         let mut message = level.title(&title);
-        if let (Some((line, span)), Some(position)) = (excerpt, position) {
-            message =
-                message.snippet(Snippet::source(line).line_start(position.line).annotation(level.span(span)));
+        if let (Some((line, span)), Some(position)) = (&excerpt, position) {
+            message = message.snippet(
+                Snippet::source(line).line_start(position.line).annotation(level.span(span.clone())),
+            );
         }
         if let Some(help) = &help {
             message = message.footer(Level::Help.title(help));
@@ -173,7 +178,7 @@ impl Diagnostic {
 
 /// Keeps control characters in a user's text from reaching the terminal.
 fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() && c != '\n' { char::REPLACEMENT_CHARACTER } else { c }).collect()
+    text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
 }
 
 impl fmt::Display for Diagnostic {
@@ -195,6 +200,7 @@ impl std::error::Error for Diagnostic {}
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let (lower, most) = (name.to_lowercase(), name.chars().count().div_ceil(3));
     (candidates.into_iter())
+        .take_while(|_| name.len() <= LONGEST_NAME)
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 4 * most)
         .map(|candidate| (strsim::osa_distance(&lower, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= most && distance < name.chars().count())

@@ -1,5 +1,6 @@
 //! Splits the text of a program into tokens.
 
+use crate::open::number_length;
 use crate::{Diagnostic, Source, Span};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,17 +77,6 @@ pub fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
 
 fn name_length(text: &str) -> usize {
     text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len())
-}
-
-fn number_length(text: &str) -> usize {
-    let digits = |from: usize| text[from..].bytes().take_while(u8::is_ascii_digit).count();
-    let mut length = digits(0);
-    for leads in [&["."][..], &["e", "E", "e-", "E-", "e+", "E+"]] {
-        let lead =
-            leads.iter().find(|lead| text[length..].starts_with(**lead) && digits(length + lead.len()) > 0);
-        length += lead.map_or(0, |lead| lead.len() + digits(length + lead.len()));
-    }
-    length
 }
 
 fn quoted(source: &Source, start: usize) -> Result<(Kind, usize), Diagnostic> {

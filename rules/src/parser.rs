@@ -176,18 +176,17 @@ impl<'a> Parser<'a> {
 
     fn operation(&mut self, level: usize) -> Parsed<Expr> {
         let Some(operators) = OPERATORS.get(level) else { return self.operand() };
-        let depth = self.depth;
         let mut left = self.operation(level + 1)?;
         while let Some(&(_, function)) = operators.iter().find(|(mark, _)| self.eat(mark)) {
-            self.descend(1)?;
             left = Expr::Apply(function, vec![left, self.operation(level + 1)?]);
+            self.check_room(height(&left))?;
         }
-        self.depth = depth;
         Ok(left)
     }
 
     fn operand(&mut self) -> Parsed<Expr> {
-        self.descend(1)?;
+        self.check_room(1)?;
+        self.depth += 1;
         let operand = match self.peek().kind.clone() {
             Kind::Number => self.integer("")?,
             Kind::Variable => match self.advance() {
@@ -252,9 +251,7 @@ impl<'a> Parser<'a> {
             return Ok(Expr::Ground(Term::list(items.into_iter().chain(rest.iter().cloned()))));
         }
         // Cells nest, so the height of what is built counts, not only that of the brackets.
-        let height = items.len() + items.iter().chain([&tail]).map(height).max().unwrap_or(0);
-        self.descend(height)?;
-        self.depth -= height;
+        self.check_room(items.len() + items.iter().chain([&tail]).map(height).max().unwrap_or(0))?;
         Ok(items.into_iter().rev().fold(tail, |tail, head| match (head, tail) {
             (Expr::Ground(head), Expr::Ground(tail)) if tail.as_list().is_none() => {
                 Expr::Ground(Term::compound(CONS, [head, tail]))
@@ -271,9 +268,8 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
-    fn descend(&mut self, levels: usize) -> Parsed<()> {
-        self.depth += levels;
-        if self.depth > MOST_NESTING {
+    fn check_room(&self, height: usize) -> Parsed<()> {
+        if self.depth + height > MOST_NESTING {
             let message = format!("this term nests more than {MOST_NESTING} deep");
             return Err(self.source.error(self.peek().span.clone(), message));
         }

@@ -59,6 +59,22 @@ fn deep_terms_are_refused() {
         let text = format!("p({}X{}).", open.repeat(100_000), close.repeat(100_000));
         assert!(parse(&text).unwrap_err().contains("nests more than"), "{open}");
     }
+    // Neither the brackets nor any one chain is too long, but each chain stands on the one before.
+    let sum = (1..150).fold("1".to_owned(), |sum, length| format!("({sum}{})", "+1".repeat(length)));
+    assert!(parse(&format!("p({sum}).")).unwrap_err().contains("nests more than"));
+    parse(&format!("p(1{}).", "+1".repeat(150))).unwrap();
+}
+
+#[test]
+fn a_very_long_name_is_not_compared_with_others() {
+    let stem = "a".repeat(1000);
+    assert!(!parse(&format!("{stem}b.\np :- {stem}c.")).unwrap_err().contains("did you mean"));
+}
+
+#[test]
+fn the_line_of_an_error_is_shown_without_its_control_characters() {
+    let error = Program::parse(&Source::new("p", "p(\"\u{1b}[2J\") q. % \u{7}")).unwrap_err().render(false);
+    assert!(error.contains("| p(\"\u{fffd}[2J\") q. % \u{fffd}\n  |           ^\n"), "{error}");
 }
 
 #[test]
