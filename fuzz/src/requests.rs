@@ -1,7 +1,8 @@
 //! The readers of lines that a program sends.
 
 use crate::cli::listen::Listener;
-use crate::cli::session::{Server, reply};
+use crate::cli::protocol::reply;
+use crate::cli::session::Server;
 use chartlog::Error;
 use clap::{Args, Command};
 use std::cell::RefCell;

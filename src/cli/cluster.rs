@@ -1,7 +1,8 @@
 //! `--hosts` and `--process`
 
+use super::flags::GrammarFlags;
 use super::output::{Outcome, Stop, report};
-use chartlog::{Encoding, Error, Options};
+use chartlog::{Encoding, Error, Grammar, Options};
 use chartlog_engine::Cluster;
 use chartlog_parsers::text;
 use std::path::{Path, PathBuf};
@@ -18,6 +19,18 @@ pub struct ClusterFlags {
 }
 
 impl ClusterFlags {
+    /// Reads the grammar, and joins any cluster whose processes have the same one.
+    pub fn join_with_grammar(&self, path: &Path, flags: &GrammarFlags) -> Outcome<(Grammar, Options)> {
+        let (grammar, mut options) = flags.load(path)?;
+        let algorithm =
+            options.algorithm.as_ref().map_or_else(String::new, |algorithm| algorithm.text().to_owned());
+        let semiring = options.semiring.to_string();
+        let terms =
+            || vec![("grammar", grammar.to_string()), ("algorithm", algorithm), ("semiring", semiring)];
+        self.join(&mut options, flags.engine.encoding, terms)?;
+        Ok((grammar, options))
+    }
+
     /// In process 0, puts the cluster in `options`. Any other process works until the first is
     /// done, and then ends. `terms` gives what they must agree on, and is called only if needed.
     pub fn join(

@@ -1,7 +1,6 @@
 //! The flags that several commands have.
 
-use super::cluster::ClusterFlags;
-use super::output::{Outcome, report};
+use super::output::{Outcome, report, warn};
 use chartlog::{Algorithm, Encoding, Format, Grammar, GrammarOptions, Limits, Options, SemiringKind};
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::path::{Path, PathBuf};
@@ -49,8 +48,6 @@ pub struct EngineFlags {
     /// The number of threads
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = RangedU64ValueParser::<usize>::new().range(1..=256))]
     workers: usize,
-    #[command(flatten)]
-    pub cluster: ClusterFlags,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -121,6 +118,13 @@ impl EngineFlags {
         limits
     }
 
+    /// For a command whose semiring is fixed.
+    pub fn warn_unless_semiring(&self, used: SemiringKind) {
+        if let Some(given) = self.semiring.filter(|given| *given != used) {
+            warn(format!("--semiring {given} has no effect: this command always uses `{used}`"));
+        }
+    }
+
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.semiring = self.semiring.unwrap_or_default();
@@ -149,17 +153,10 @@ impl GrammarFlags {
         Ok(options)
     }
 
-    /// Reads the grammar, reports its warnings, and joins any cluster.
+    /// Reads the grammar, and reports its warnings.
     pub fn load(&self, path: &Path) -> Outcome<(Grammar, Options)> {
         let grammar = Grammar::load(path, &self.grammar_options())?;
         grammar.warnings().iter().for_each(report);
-        let mut options = self.options()?;
-        let algorithm =
-            options.algorithm.as_ref().map_or_else(String::new, |algorithm| algorithm.text().to_owned());
-        let semiring = options.semiring.to_string();
-        let terms =
-            || vec![("grammar", grammar.to_string()), ("algorithm", algorithm), ("semiring", semiring)];
-        self.engine.cluster.join(&mut options, self.engine.encoding, terms)?;
-        Ok((grammar, options))
+        Ok((grammar, self.options()?))
     }
 }

@@ -1,9 +1,10 @@
 //! `chartlog generate`
 
 use super::flags::GrammarFlags;
+use super::json;
 use super::output::{Outcome, plain, say};
-use super::{json, sentences};
-use chartlog::Parser;
+use chartlog::{Parser, SemiringKind};
+use chartlog_parsers::text;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serde_json::json;
@@ -30,8 +31,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.flags.engine.warn_unless_semiring(SemiringKind::Inside);
     let (grammar, options) = arguments.flags.load(&arguments.grammar)?;
-    let (mut parser, prefix) = (Parser::new(grammar, &options)?, sentences::words(&arguments.prefix));
+    let (mut parser, prefix) = (Parser::new(grammar, &options)?, text::words(&arguments.prefix));
     let mut seeds = StdRng::seed_from_u64(arguments.seed.unwrap_or_else(rand::random));
     for done in (0..arguments.count).step_by(BATCH) {
         for reading in parser.generate(&prefix, BATCH.min(arguments.count - done), seeds.random())? {

@@ -14,6 +14,7 @@ mod output;
 mod parse;
 mod people;
 mod prefix;
+mod protocol;
 mod run;
 mod sentences;
 mod session;

@@ -44,6 +44,10 @@ pub fn report(diagnostic: &Error) {
     remark(diagnostic.render(console::colors_enabled_stderr()));
 }
 
+pub fn warn(message: impl Into<String>) {
+    report(&Error::error(message).into_warning());
+}
+
 /// A user's text, with nothing in it that a terminal would obey.
 pub fn plain(text: &str) -> Cow<'_, str> {
     let is_code = |c: char| c.is_control() && c != '\n' && c != '\t';

@@ -1,7 +1,8 @@
 //! `chartlog parse`
 
+use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
-use super::output::{Outcome, plain, say};
+use super::output::{Outcome, plain, say, warn};
 use super::sentences::Sentences;
 use super::{json, people};
 use chartlog::{Error, Grammar, Lattice, LatticeOptions, Parse, Parser, SemiringKind, Wanted};
@@ -32,6 +33,8 @@ pub struct Arguments {
     lattice: LatticeFlags,
     #[command(flatten)]
     flags: GrammarFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 #[derive(clap::Args)]
@@ -60,7 +63,7 @@ enum Subject<'a> {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { flags, lattice, .. } = arguments;
-    let (grammar, options) = flags.load(&arguments.grammar)?;
+    let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
     let mut parser = Parser::new(grammar.clone(), &options)?;
     let (shown, mut wanted) = (arguments.shown(), arguments.shown());
     if arguments.draw.is_some() {
@@ -129,9 +132,7 @@ impl Arguments {
             false => parse.best.first().map(|best| best.tree.to_svg()),
         };
         let Some(drawing) = drawing else {
-            super::output::report(
-                &Error::error(format!("there is no parse to draw in {}", path.display())).into_warning(),
-            );
+            warn(format!("there is no parse to draw in {}", path.display()));
             return Ok(());
         };
         write_atomically(&path, drawing.as_bytes())

@@ -1,5 +1,6 @@
 //! `chartlog prefix`
 
+use super::cluster::ClusterFlags;
 use super::flags::{GrammarFlags, how_many};
 use super::output::{Outcome, plain, remark, report, say};
 use super::sentences::Sentences;
@@ -25,6 +26,8 @@ pub struct Arguments {
     tsv: bool,
     #[command(flatten)]
     flags: GrammarFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 /// The sums over the sentences that have a probability.
@@ -39,7 +42,7 @@ struct Totals {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let flags = &arguments.flags;
-    let (grammar, options) = flags.load(&arguments.grammar)?;
+    let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
     if options.semiring == SemiringKind::Counting {
         return Err(Error::error("`prefix` gives weights, not counts")
             .with_help("`parse` and `session` count derivations")

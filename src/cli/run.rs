@@ -1,8 +1,9 @@
 //! `chartlog run`
 
+use super::cluster::ClusterFlags;
 use super::flags::EngineFlags;
 use super::output::{Outcome, plain, say};
-use super::session::{read_request, serve};
+use super::protocol::{read_request, serve};
 use chartlog::{Database, Error, Options, Program, SemiringKind, Term, Value};
 use chartlog_engine::Item;
 use chartlog_parsers::text::write_atomically;
@@ -28,6 +29,8 @@ pub struct Arguments {
     explain: Option<String>,
     #[command(flatten)]
     flags: EngineFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 #[derive(Deserialize)]
@@ -53,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     options.semiring = arguments.flags.semiring.unwrap_or(SemiringKind::Boolean);
     let semiring = options.semiring.to_string();
     let terms = || vec![("program", program.text().to_owned()), ("semiring", semiring)];
-    arguments.flags.cluster.join(&mut options, arguments.flags.encoding, terms)?;
+    arguments.cluster.join(&mut options, arguments.flags.encoding, terms)?;
     if let Some(fact) = &arguments.explain {
         return explain(arguments, &program, options, fact);
     }

@@ -19,10 +19,6 @@ pub struct Sentences {
     pub input: Option<PathBuf>,
 }
 
-pub fn words(sentence: &str) -> Words {
-    text::words(&text::clean(sentence)).into_iter().map(|word| word.to_string()).collect()
-}
-
 /// The lines of a file or of standard input that are not blank.
 pub fn lines(
     path: Option<&Path>,
@@ -90,11 +86,11 @@ impl Sentences {
     ) -> Result<mpsc::Receiver<Result<(usize, Result<Words, Error>), Error>>, Error> {
         let (sender, receiver) = mpsc::sync_channel(4 * ahead);
         if let Some(sentence) = &self.sentence {
-            _ = sender.send(Ok((1, Ok(words(sentence)))));
+            _ = sender.send(Ok((1, Ok(text::words(sentence)))));
             return Ok(receiver);
         }
         let mut lines = lines(self.input.as_deref(), flags)?
-            .map(|line| line.map(|line| (line.number, line.text.map(|text| words(&text)))));
+            .map(|line| line.map(|line| (line.number, line.text.map(|line| text::words(&line)))));
         std::thread::spawn(move || lines.try_for_each(|line| sender.send(line)));
         Ok(receiver)
     }

@@ -1,12 +1,13 @@
 //! `chartlog session`
 
-use super::flags::{EngineFlags, GrammarFlags};
-use super::output::{Outcome, report, say};
-use super::{json, sentences};
+use super::cluster::ClusterFlags;
+use super::flags::GrammarFlags;
+use super::json;
+use super::output::{Outcome, report};
+use super::protocol::{read_request, serve};
 use chartlog::{Error, SemiringKind, Session, Status};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -15,6 +16,8 @@ pub struct Arguments {
     grammar: PathBuf,
     #[command(flatten)]
     flags: GrammarFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 #[derive(Deserialize)]
@@ -46,40 +49,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
     serve(&arguments.flags.engine, |request, reply| server.answer(request, reply))
 }
 
-/// Reads a JSON object from each line of standard input, and writes the reply that `answer` fills
-/// in, or its error. A request's `id` is echoed.
-pub fn serve(
-    flags: &EngineFlags,
-    mut answer: impl FnMut(Map<String, Value>, &mut Value) -> Result<(), Error>,
-) -> Outcome {
-    for line in sentences::lines(None, flags)? {
-        say(reply(line?.text, &mut answer))?;
-    }
-    Ok(())
-}
-
-pub fn reply(
-    line: Result<String, Error>,
-    answer: impl FnOnce(Map<String, Value>, &mut Value) -> Result<(), Error>,
-) -> Value {
-    let not_an_object = |error| Error::error(format!("a request must be a JSON object: {error}"));
-    let mut request =
-        line.and_then(|text| serde_json::from_str::<Map<String, Value>>(&text).map_err(not_an_object));
-    let id = request.as_mut().ok().and_then(|request| request.remove("id"));
-    let start = |ok: bool| id.as_ref().map_or_else(|| json!({"ok": ok}), |id| json!({"id": id, "ok": ok}));
-    let mut reply = start(true);
-    if let Err(error) = request.and_then(|request| answer(request, &mut reply)) {
-        reply = start(false);
-        reply["error"] = error.to_string().into();
-    }
-    reply
-}
-
-pub fn read_request<T: DeserializeOwned>(request: impl Into<Value>) -> Result<T, Error> {
-    serde_json::from_value(request.into())
-        .map_err(|error| Error::error(error.to_string().replace("unknown variant", "unknown op")))
-}
-
 pub struct Server {
     session: Session,
     semiring: SemiringKind,
@@ -89,7 +58,7 @@ pub struct Server {
 
 impl Server {
     pub fn new(arguments: &Arguments) -> Outcome<Self> {
-        let (grammar, options) = arguments.flags.load(&arguments.grammar)?;
+        let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, &arguments.flags)?;
         Ok(Self {
             session: Session::with_options(grammar, &options)?,
             semiring: options.semiring,

@@ -1,10 +1,11 @@
 //! `chartlog train`
 
+use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
 use super::output::{Outcome, Progress, remark, say};
 use super::{json, sentences};
-use chartlog::{Grammar, Treebank};
-use chartlog_parsers::text::write_atomically;
+use chartlog::{Grammar, SemiringKind, Treebank};
+use chartlog_parsers::text::{self, write_atomically};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -20,7 +21,7 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 10, conflicts_with = "treebank")]
     iterations: usize,
     /// Reads a grammar off the trees in these files and folders
-    #[arg(long, value_name = "PATH", num_args = 1..)]
+    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with_all = ["algorithm", "start", "ignore_case", "format"])]
     treebank: Vec<PathBuf>,
     /// With --treebank: words seen no more often than this become the --unknown word, or UNK
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "grammar")]
@@ -30,9 +31,12 @@ pub struct Arguments {
     output: Option<PathBuf>,
     #[command(flatten)]
     flags: GrammarFlags,
+    #[command(flatten)]
+    cluster: ClusterFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.flags.engine.warn_unless_semiring(SemiringKind::Inside);
     // Hours of training must not be lost to a folder that is not there.
     let folder =
         arguments.output.as_deref().and_then(Path::parent).filter(|folder| !folder.as_os_str().is_empty());
@@ -49,8 +53,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn read_off(Arguments { treebank: paths, rare, flags, .. }: &Arguments) -> Outcome<Grammar> {
-    flags.engine.cluster.join(&mut flags.engine.options(), flags.engine.encoding, Vec::new)?;
+fn read_off(Arguments { treebank: paths, rare, flags, cluster, .. }: &Arguments) -> Outcome<Grammar> {
+    cluster.join(&mut flags.engine.options(), flags.engine.encoding, Vec::new)?;
     let mut treebank = Treebank::default();
     paths.iter().try_for_each(|path| treebank.load(path, flags.engine.encoding, &flags.engine.limits()))?;
     let grammar = treebank.grammar(*rare, flags.unknown.as_deref().unwrap_or("UNK"))?;
@@ -60,9 +64,9 @@ fn read_off(Arguments { treebank: paths, rare, flags, .. }: &Arguments) -> Outco
 
 fn estimate(arguments: &Arguments, path: &Path) -> Outcome<Grammar> {
     let flags = &arguments.flags;
-    let (mut grammar, options) = flags.load(path)?;
+    let (mut grammar, options) = arguments.cluster.join_with_grammar(path, flags)?;
     let lines = sentences::lines(arguments.input.as_deref(), &flags.engine)?;
-    let sentences: Vec<_> = lines.map(|line| Ok(sentences::words(&line?.text?))).collect::<Outcome<_>>()?;
+    let sentences: Vec<_> = lines.map(|line| Ok(text::words(&line?.text?))).collect::<Outcome<_>>()?;
     for number in 1..=arguments.iterations {
         let progress = Progress::new(sentences.len());
         let iteration = chartlog::train(&grammar, &sentences, &options, |done| progress.set(done))?;

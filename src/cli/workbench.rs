@@ -29,6 +29,7 @@ pub struct Verdict {
 impl Workbench {
     /// It has no grammar until one is loaded.
     pub fn new(path: &Path, flags: &GrammarFlags) -> Outcome<Self> {
+        flags.engine.warn_unless_semiring(SemiringKind::Counting);
         let mut options = flags.options()?;
         options.semiring = SemiringKind::Counting;
         Ok(Self { path: path.to_owned(), grammar_options: flags.grammar_options(), options, session: None })

@@ -4,6 +4,7 @@ mod cluster;
 #[path = "../support/data.rs"]
 mod data;
 mod datalog;
+mod flags;
 #[path = "../support/hmmer.rs"]
 mod hmmer;
 #[path = "../support/hosts.rs"]

@@ -6,7 +6,7 @@ mod http;
 mod server;
 
 use super::flags::GrammarFlags;
-use super::output::{Outcome, remark, say};
+use super::output::{Outcome, remark, say, warn};
 use chartlog::Error;
 use server::Server;
 use std::net::{Ipv4Addr, TcpListener};
@@ -34,6 +34,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    if arguments.flags.engine.json {
+        warn("--json has no effect: the editor prints only its address");
+    }
     let bind = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let (port, listener) = (arguments.port.map_or_else(|| bind(USUAL_PORT).or_else(|_| bind(0)), bind))
         .and_then(|listener| Ok((listener.local_addr()?.port(), listener)))
