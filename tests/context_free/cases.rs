@@ -1,4 +1,4 @@
-//! Small inputs that parsers get wrong, with values worked out by hand.
+//! Small inputs that parsers get wrong, with values from closed forms.
 
 use crate::{algorithms, assert_close, parser, session, wanted, words};
 use chartlog::SemiringKind::{Counting, Inside, NBest, Viterbi, ViterbiDerivation};
@@ -100,6 +100,15 @@ fn best_trees_and_forests() {
             .parse(&["a"; 3], wanted(|wanted| wanted.forest = true));
         assert_eq!(parse.unwrap().forest.unwrap().rules.len(), 7);
     }
+}
+
+#[test]
+fn asking_for_all_of_endless_trees_stops_at_a_limit() {
+    let mut options = Options::default();
+    (options.semiring, options.limits.max_chart_size) = (NBest, 1);
+    let mut session = Session::with_options(crate::grammar("S -> S [0.5] | 'a' [0.5]"), &options).unwrap();
+    session.push("a").unwrap();
+    assert!(session.best(usize::MAX).unwrap_err().message().contains("--max-chart-size"));
 }
 
 #[test]

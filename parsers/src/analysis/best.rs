@@ -14,6 +14,9 @@ pub(super) const PASSING: u64 = u64::MAX;
 /// How many drafts are looked at for the best completions, and drawn for one sample, before giving up.
 const MOST_DRAFTS: usize = 2000;
 
+/// The n-best semiring keeps that many derivations of every item, in a lens for each number. More are searched for.
+const MOST_KEPT: usize = 32;
+
 /// One derivation, in the user's own rules.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -146,7 +149,9 @@ impl Charts {
     ) -> Result<Vec<Outcome>, Diagnostic> {
         let key = match self.options.semiring {
             SemiringKind::ViterbiDerivation if count == 1 => self.start(purpose, ViterbiDerivation, 0)?,
-            SemiringKind::NBest if !may_repeat(inputs, count) => self.start(purpose, NBest(count), count)?,
+            SemiringKind::NBest if count <= MOST_KEPT && !may_repeat(inputs, count) => {
+                self.start(purpose, NBest(count), count)?
+            }
             _ => return self.search(purpose, inputs, count),
         };
         let spaces = self.show(key, inputs)?.into_iter().zip(inputs);

@@ -20,6 +20,9 @@ const IGNORED: [&str; 7] =
 /// Prolog's own nonterminals, which run goals or look at the input.
 const CONTROL: [&str; 5] = ["->", "*->", "\\+", "call", "phrase"];
 
+/// The alternatives of a rule may together have this many times `max_repeat` steps.
+const STEPS_PER_ALTERNATIVE: usize = 100;
+
 /// Whether the text begins with a directive or a grammar rule, up to its full stop.
 pub(crate) fn is_dcg(source: &Source) -> bool {
     let (mut lexer, mut arrow) = (Lexer::new(source, 0..source.text().len()), false);
@@ -164,30 +167,31 @@ struct Body<'a> {
 
 impl Body<'_> {
     fn alternatives(&self, node: &Node, in_braces: bool) -> Result<Vec<Vec<Step>>, Diagnostic> {
-        let within_limit = |count: usize| match count > self.limits.max_repeat {
-            true => {
-                let message = refusal("the number of alternatives", self.limits.max_repeat, "--max-repeat");
-                Err(self.reader.error(&node.span, message))
-            }
-            false => Ok(()),
-        };
+        let steps = |alternatives: &[Vec<Step>]| alternatives.iter().map(Vec::len).sum::<usize>();
         match (&node.shape, node.applied()) {
             (Shape::Chain(',', parts), _) => parts.iter().try_fold(vec![Vec::new()], |mut fronts, part| {
                 let backs = self.alternatives(part, in_braces)?;
+                let size = steps(&fronts) * backs.len() + fronts.len() * steps(&backs);
+                self.check_size(node, fronts.len() * backs.len(), size)?;
                 if let [back] = &*backs {
                     fronts.iter_mut().for_each(|front| front.extend_from_slice(back));
                     return Ok(fronts);
                 }
-                within_limit(fronts.len().saturating_mul(backs.len()))?;
                 Ok(fronts
                     .iter()
                     .flat_map(|front| backs.iter().map(move |back| [&front[..], back].concat()))
                     .collect())
             }),
-            (Shape::Chain(_, parts), _) => parts.iter().try_fold(Vec::new(), |mut all, part| {
-                all.extend(self.alternatives(part, in_braces)?);
-                within_limit(all.len()).map(|()| all)
-            }),
+            (Shape::Chain(_, parts), _) => {
+                let (mut all, mut size) = (Vec::new(), 0);
+                for part in parts {
+                    let more = self.alternatives(part, in_braces)?;
+                    size += steps(&more);
+                    all.extend(more);
+                    self.check_size(node, all.len(), size)?;
+                }
+                Ok(all)
+            }
             (_, Some(("true", []))) if in_braces => Ok(vec![Vec::new()]),
             _ if in_braces => Ok(vec![vec![self.goal(node)?]]),
             (_, Some(("{}", []))) => Ok(vec![Vec::new()]),
@@ -198,6 +202,16 @@ impl Body<'_> {
             (Shape::List(..), _) => Err(self.reader.error(&node.span, "a list of words cannot have a tail")),
             _ => Ok(vec![vec![Step::Category(category(self.reader, node)?)]]),
         }
+    }
+
+    fn check_size(&self, node: &Node, alternatives: usize, steps: usize) -> Result<(), Diagnostic> {
+        let most = self.limits.max_repeat;
+        let (what, limit) = match most.saturating_mul(STEPS_PER_ALTERNATIVE) {
+            _ if alternatives > most => ("the number of alternatives", most),
+            allowance if steps > allowance => ("the total length of the alternatives", allowance),
+            _ => return Ok(()),
+        };
+        Err(self.reader.error(&node.span, refusal(what, limit, "--max-repeat")))
     }
 
     fn word(&self, node: &Node) -> Result<Step, Diagnostic> {

@@ -2,6 +2,9 @@
 
 use super::{Name, Symbol};
 
+/// No real grammar comes near, and a rule is printed with a place for every component.
+pub(crate) const GREATEST_FAN_OUT: usize = 1000;
+
 /// A rule of a multiple context-free grammar. It mentions each component of a daughter at most once.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LcfrsRule {

@@ -14,7 +14,7 @@ pub use crate::attribute::Clause;
 pub use builtin::builtin_names;
 pub use edit::Edit;
 pub use lcfrs::LcfrsRule;
-pub(crate) use lcfrs::Piece;
+pub(crate) use lcfrs::{GREATEST_FAN_OUT, Piece};
 pub use lint::{Lint, LintKind, summarize};
 pub use load::GrammarOptions;
 pub use model::{Grammar, Place, Role, WeightedRule};

@@ -6,7 +6,7 @@ use crate::chart::{AnyLens, Input, InputLink};
 use crate::grammar::Name;
 use chartlog_engine::Space;
 use chartlog_engine::semiring::Wide;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 const GAP: i64 = 1 << 10;
@@ -139,7 +139,7 @@ impl Family {
     /// Puts `slots` between `start` and the step that leads to `kept`, if there is room.
     fn splice(&mut self, start: i64, kept: i64, slots: &[Slot]) -> bool {
         let joint = self.steps[&kept].from;
-        let freed: Vec<i64> = self
+        let freed: FxHashSet<i64> = self
             .backwards(joint)
             .take_while(|position| *position != start && self.steps[position].users == 1)
             .collect();

@@ -37,7 +37,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<Tree>, Diagnostic> {
             Event::End(tag) if tag.name().0 == "node" => {
                 if let Some((_, start)) = open.pop().filter(|_| open.is_empty()) {
                     let tree = std::mem::replace(&mut sketch, Sketch::new()).tree();
-                    trees.extend(tree.map_err(|fault| error(start, fault))?);
+                    trees.extend(tree.map_err(|fault| error(start, &fault))?);
                 }
             }
             Event::Eof => {

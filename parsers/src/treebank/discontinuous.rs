@@ -1,7 +1,8 @@
 //! The rules of a linear context-free rewriting system that a discontinuous tree uses.
 
-use crate::grammar::{LcfrsRule, Name, Piece, Rule};
+use crate::grammar::{GREATEST_FAN_OUT, LcfrsRule, Name, Piece, Rule};
 use crate::tree::{Step, Tree};
+use chartlog_rules::Diagnostic;
 use std::ops::Range;
 
 fn positions(tree: &Tree) -> impl Iterator<Item = Option<usize>> {
@@ -28,7 +29,11 @@ pub(super) fn check_positions(tree: &Tree) -> Result<(), &'static str> {
 }
 
 /// A rule for each node. A node over two stretches gets the category `NP_2`, and so on.
-pub(super) fn rules(tree: &Tree, spell: impl Fn(&Name) -> Name, mut each: impl FnMut(Rule)) {
+pub(super) fn rules(
+    tree: &Tree,
+    spell: impl Fn(&Name) -> Name,
+    mut each: impl FnMut(Rule),
+) -> Result<(), Diagnostic> {
     let mut sorted: Vec<_> = positions(tree).flatten().collect();
     sorted.sort_unstable();
     let mut open = Vec::<(&Name, Vec<(Name, usize)>, Vec<(Range<usize>, Piece)>)>::new();
@@ -49,7 +54,13 @@ pub(super) fn rules(tree: &Tree, spell: impl Fn(&Name) -> Name, mut each: impl F
                 let stretches: Vec<_> = pieces.chunk_by(|left, right| left.0.end == right.0.start).collect();
                 let lhs = match stretches.len() {
                     1 => label.clone(),
-                    fan_out => format!("{label}_{fan_out}").into(),
+                    fan_out @ ..=GREATEST_FAN_OUT => format!("{label}_{fan_out}").into(),
+                    _ => {
+                        let message = format!(
+                            "a node `{label}` covers more than {GREATEST_FAN_OUT} stretches of words"
+                        );
+                        return Err(Diagnostic::error(message));
+                    }
                 };
                 if let Some((_, siblings, pieces)) = open.last_mut() {
                     pieces.extend(stretches.iter().enumerate().map(|(row, stretch)| {
@@ -64,4 +75,5 @@ pub(super) fn rules(tree: &Tree, spell: impl Fn(&Name) -> Name, mut each: impl F
             }
         }
     }
+    Ok(())
 }

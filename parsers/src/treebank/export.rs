@@ -56,7 +56,7 @@ pub(super) fn read(source: &Source) -> Result<Vec<Tree>, Diagnostic> {
                 *found.ok_or_else(|| error(parent, "no node of the sentence has this number"))?,
             );
         }
-        trees.extend(sketch.tree().map_err(|fault| error(heading, fault))?);
+        trees.extend(sketch.tree().map_err(|fault| error(heading, &fault))?);
     }
     Ok(trees)
 }

@@ -97,7 +97,7 @@ impl Treebank {
         let unknown = Name::from(unknown);
         let spell = |word: &Name| if frequency[word] > rare { word } else { &unknown }.clone();
         if self.trees.iter().any(discontinuous::is_numbered) {
-            self.trees.iter().for_each(|tree| discontinuous::rules(tree, spell, &mut count));
+            self.trees.iter().try_for_each(|tree| discontinuous::rules(tree, spell, &mut count))?;
         } else {
             self.trees.iter().for_each(|tree| context_free_rules(tree, spell, &mut count));
         }

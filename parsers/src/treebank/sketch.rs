@@ -4,6 +4,9 @@ use super::ROOT;
 use crate::grammar::Name;
 use crate::tree::Tree;
 
+/// Placing a punctuation mark takes time in proportion to the depth.
+const DEEPEST: usize = 1000;
+
 /// Node 0 is the root.
 pub(super) struct Sketch {
     nodes: Vec<Node>,
@@ -33,12 +36,15 @@ impl Sketch {
 
     /// These treebanks hang punctuation from the root, which would split every phrase around a comma.
     /// Each such mark moves to the lowest node above the words on either side. Parents come first in `order`.
-    fn lower_punctuation(&mut self, order: &[usize]) {
+    fn lower_punctuation(&mut self, order: &[usize]) -> Result<(), String> {
         let (mut parents, mut depths) = (vec![0; self.nodes.len()], vec![0; self.nodes.len()]);
         for &parent in order {
             for &child in &self.nodes[parent].children {
                 (parents[child], depths[child]) = (parent, depths[parent] + 1);
             }
+        }
+        if depths.iter().any(|&depth| depth > DEEPEST) {
+            return Err(format!("this tree is more than {DEEPEST} deep"));
         }
         let word = |(index, node): (usize, &Node)| {
             let (word, position) = node.word.as_ref()?;
@@ -60,19 +66,20 @@ impl Sketch {
             }
         }
         self.nodes[0].children.retain(|&child| !moved[child]);
+        Ok(())
     }
 
     /// The tree, without the nodes that have no words, and with siblings in the order of their first words.
-    pub fn tree(mut self) -> Result<Option<Tree>, &'static str> {
+    pub fn tree(mut self) -> Result<Option<Tree>, String> {
         let mut reached = vec![0];
         for next in 0.. {
             let Some(&node) = reached.get(next) else { break };
             reached.extend(&self.nodes[node].children);
         }
         if reached.len() < self.nodes.len() {
-            return Err("some nodes of this tree are their own ancestors");
+            return Err("some nodes of this tree are their own ancestors".to_owned());
         }
-        self.lower_punctuation(&reached);
+        self.lower_punctuation(&reached)?;
         let position = |node: &Node| node.word.as_ref().map(|&(_, position)| position);
         let mut first: Vec<_> = self.nodes.iter().map(position).collect();
         for &index in reached.iter().rev() {

@@ -101,6 +101,7 @@ fn deep_or_huge_rules_stop_at_a_limit() {
         format!("s(({}a)) --> [].", "a,".repeat(deep)),
         format!("s([{}a|_]) --> [].", "a,".repeat(deep)),
         format!("s --> {}[].", "([a];[b]),".repeat(40)),
+        format!("s --> {}{}[].", "([a];[b]),".repeat(13), "[c],".repeat(deep)),
         format!("S[{}] -> 'a'", "a=[".repeat(deep)),
         format!("S[]{} -> 'a'", "/S".repeat(deep)),
         format!("S[a=<{}p>] -> 'a'", "p & ".repeat(deep)),

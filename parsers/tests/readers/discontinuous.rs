@@ -51,6 +51,24 @@ fn a_context_free_extension_decides_only_where_the_text_is_context_free() {
 }
 
 #[test]
+fn a_named_tree_is_told_from_a_category_that_ends_in_a_colon() {
+    for (text, format) in [
+        ("john: (NP 'John')", Format::Tag),
+        ("%start S\nsleeps:(S NP! 'sleeps') [0.5]", Format::Tag),
+        ("mark:('!')", Format::Lcfrs),
+        ("mark:(x) -> A(x)", Format::Lcfrs),
+    ] {
+        assert_eq!(grammar(text).format(), format, "{text}");
+    }
+}
+
+#[test]
+fn a_long_chain_of_unified_variables_is_one_variable() {
+    let pairs: String = (0..50_000).map(|n| format!("f{n}=?x{}, f{n}=?x{n}, ", n + 1)).collect();
+    assert_eq!(listing(&grammar(&format!("(S@NA[{pairs} f0=a] 'a')")))[0].matches("=a").count(), 50_000);
+}
+
+#[test]
 fn faulty_rules_are_refused_by_name() {
     for (text, parts) in [
         ("S(x x) -> A(x)", &["`S(x x) -> A(x)` copies", ":1:1"][..]),
@@ -168,6 +186,18 @@ fn a_malformed_tree_gets_its_line() {
     ] {
         assert_mentions(&treebank(text).unwrap_err(), &parts);
     }
+}
+
+#[test]
+fn a_discontinuous_tree_of_absurd_size_is_refused() {
+    let nodes = format!("<alpino>{}{}", "<node cat='a'>".repeat(2000), "</node>".repeat(2000));
+    assert_mentions(&treebank(&nodes).unwrap_err(), &["1000 deep"]);
+    let words = |first| (first..40_000).step_by(2).map(|at| format!("{at}=a ")).collect::<String>();
+    let comb = format!("{}{}{} {})", "(S ".repeat(20_000), words(0), ")".repeat(19_999), words(1));
+    assert_mentions(
+        &treebank(&comb).unwrap().grammar(0, "UNK").unwrap_err().to_string(),
+        &["1000 stretches"],
+    );
 }
 
 #[test]

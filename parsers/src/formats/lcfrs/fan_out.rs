@@ -1,13 +1,10 @@
 //! Each category has one number of components, and no rule uses a component twice.
 
 use crate::formats::{Draft, Written};
-use crate::grammar::{Grammar, LcfrsRule, Name, Piece, Rule};
+use crate::grammar::{GREATEST_FAN_OUT, Grammar, LcfrsRule, Name, Piece, Rule};
 use chartlog_rules::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
-
-/// No real grammar comes near, and a rule is printed with a place for every component.
-const GREATEST_FAN_OUT: usize = 1000;
 
 /// The fan-out of a daughter in a notation that does not write it.
 pub(super) const UNSTATED: usize = 0;

@@ -1,7 +1,7 @@
 //! The native notation, read and written: `A(x1 y1, x2 y2) -> A(x1, x2) A(y1, y2) [0.3]`.
 
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::formats::{Draft, nltk};
+use crate::formats::{Draft, nltk, tag};
 use crate::grammar::{LcfrsRule, Name, Piece, Rule};
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,9 +21,12 @@ enum Token {
 pub(in crate::formats) fn detect(source: &Source) -> bool {
     let mut cursor = Cursor::new(source, &LEXIS);
     cursor.skip_directives();
-    cursor.name("").is_ok()
-        && rows(&mut cursor).is_ok()
-        && (cursor.at_line_end() || cursor.sees("[") || cursor.eat_arrow())
+    let Ok(rows) = cursor.name("").and_then(|_| rows(&mut cursor)) else { return false };
+    // A rule without daughters has no variables, so `john: (NP 'John')` is a named tree.
+    let is_tree = || {
+        rows.iter().flatten().any(|token| matches!(token, Token::Variable(..))) && tag::native::detect(source)
+    };
+    cursor.eat_arrow() || (cursor.at_line_end() || cursor.sees("[")) && !is_tree()
 }
 
 pub(in crate::formats) fn read(source: &Source) -> Result<Draft, Diagnostic> {

@@ -11,6 +11,8 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Default)]
 pub(super) struct Bindings {
     values: FxHashMap<Name, Value>,
+    /// How many others resolve to a variable. The one with fewer is bound, which keeps chains short.
+    followers: FxHashMap<Name, usize>,
     /// A feature that was given two different atoms.
     pub clash: Option<Name>,
 }
@@ -29,12 +31,21 @@ impl Bindings {
             let old = features.entry(feature.clone()).or_insert_with(|| value.clone());
             match (self.resolve(old), self.resolve(&value)) {
                 (old, new) if old == new => {}
+                (Value::Variable(a), Value::Variable(b)) => self.equate(a, b),
                 (other, Value::Variable(name)) | (Value::Variable(name), other) => {
                     _ = self.values.insert(name, other)
                 }
                 _ => self.clash = Some(feature),
             }
         }
+    }
+
+    fn equate(&mut self, a: Name, b: Name) {
+        let mut both = [a, b].map(|name| (self.followers.get(&name).copied().unwrap_or(0), name));
+        both.sort_unstable();
+        let [(fewer, follower), (more, leader)] = both;
+        self.followers.insert(leader.clone(), more + fewer + 1);
+        self.values.insert(follower, Value::Variable(leader));
     }
 
     /// Up to two structures such as `[case=nom, number=?n]`: the top and the bottom.
