@@ -4,6 +4,7 @@ use super::Database;
 use crate::{Encoding, Error, Limits, SemiringKind, Term};
 use chartlog_parsers::text;
 use chartlog_rules::Source;
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -32,8 +33,8 @@ impl<V: Clone + 'static> Database<V> {
     }
 
     fn insert_rows(&mut self, relation: &str, columns: usize, source: &Source) -> Result<(), Error> {
-        let mut weights = HashMap::<Vec<Term>, f64>::new();
-        let mut end = 0;
+        let (kind, mut weights) = (self.kind, HashMap::<Vec<Term>, f64>::new());
+        let (is_quoted, mut end) = (is_quoted(source.text()), 0);
         for line in source.text().split_inclusive('\n') {
             let (start, text) = (end, line.trim_end_matches('\n'));
             end += line.len();
@@ -41,12 +42,9 @@ impl<V: Clone + 'static> Database<V> {
                 continue;
             }
             let refuse = |message: &str| source.error(start..start + text.len(), message);
-            let mut fields: Vec<&str> = text.split('\t').map(|field| field.trim_matches(' ')).collect();
-            // A spreadsheet may quote every column. Otherwise quotes are part of a symbol.
-            let unquoted: Option<Vec<String>> = fields.iter().map(|field| unquoted(field)).collect();
-            if let Some(unquoted) = &unquoted {
-                fields = unquoted.iter().map(String::as_str).collect();
-            }
+            let mut fields: Vec<Cow<'_, str>> = fields(text)
+                .map(|field| unquoted(field).filter(|_| is_quoted).map_or(field.into(), Cow::Owned))
+                .collect();
             while fields.len() > columns
                 && fields.last().is_some_and(|field| field.is_empty() || (columns == 0 && *field == "()"))
             {
@@ -66,17 +64,30 @@ impl<V: Clone + 'static> Database<V> {
             let row: Vec<Term> = fields[..columns].iter().map(|field| Term::from_field(field)).collect();
             let weight =
                 fields.get(columns).map(|field| weight(field).map_err(|cause| refuse(&cause))).transpose()?;
-            // A row that is written twice has both its weights, joined as the semiring joins them.
-            let weight = weight.map(|weight| {
-                *weights
-                    .entry(row.clone())
-                    .and_modify(|sum| *sum = joined(self.kind, *sum, weight))
-                    .or_insert(weight)
-            });
-            self.insert(relation, &row, weight).map_err(|error| refuse(error.message()))?;
+            let mut insert = |row: &[Term], weight| {
+                self.insert(relation, row, weight).map_err(|error| refuse(error.message()))
+            };
+            insert(&row, weight)?;
+            // A row that is written twice has all its written weights, joined as the semiring joins them.
+            let sum = weights.get(&row).map(|&old| weight.map_or(old, |new| joined(kind, old, new)));
+            if sum.is_some() {
+                insert(&row, sum)?;
+            }
+            weights.extend(sum.or(weight).map(|weight| (row, weight)));
         }
         Ok(())
     }
+}
+
+fn fields(line: &str) -> impl Iterator<Item = &str> {
+    line.split('\t').map(|field| field.trim_matches(' '))
+}
+
+/// Spreadsheets, R and pandas may quote all the columns, or all but the numbers. In any other file, quotes are
+/// part of a symbol. It is settled for a whole file, so that a column means the same on every line.
+fn is_quoted(text: &str) -> bool {
+    let fits = |field: &str| field.is_empty() || field.parse::<f64>().is_ok() || unquoted(field).is_some();
+    text.contains('"') && text.lines().flat_map(fields).all(fits)
 }
 
 fn unquoted(field: &str) -> Option<String> {

@@ -115,7 +115,7 @@ fn a_malformed_fact_gets_its_file_and_line() {
         ("a\tb\t-1", "negative"),
         ("a\tb\tnan", "finite"),
     ] {
-        let run = Folder::with(&[PATHS, ("edge.facts", &format!("a\tb\n\n{line}\n"))])
+        let run = Folder::with(&[PATHS, ("edge.facts", &format!("a\tb\t2\n\n{line}\n"))])
             .run("run p.rules --facts . --semiring inside", "");
         assert!(
             run.status == Some(2) && run.err.contains("edge.facts:3:1") && run.err.contains(cause),
@@ -139,10 +139,23 @@ fn an_endless_program_stops_and_names_the_relation_that_grew() {
     );
 }
 
-#[test]
-fn quotes_are_dropped_only_from_a_line_that_has_them_on_every_column() {
-    let facts = "\"a \"\"b\"\"\"\t\"7\"\t\"0.5\"\n\"c\"\td\t0.25\n";
+fn paths_of(facts: &str) -> String {
     let folder = Folder::with(&[PATHS, ("edge.facts", facts)]);
     assert_eq!(folder.run("run p.rules --facts . --output out --semiring inside", "").status, Some(0));
-    assert_eq!(folder.read("out/path.csv"), "\"c\"\td\t0.25\na \"b\"\t7\t0.5\n");
+    folder.read("out/path.csv")
+}
+
+#[test]
+fn quotes_are_dropped_only_from_a_file_that_has_them_on_all_its_text() {
+    assert_eq!(
+        paths_of("\"a \"\"b\"\"\"\t\"7\"\t\"0.5\"\n\"c\"\t8\t0.25\n"),
+        "a \"b\"\t7\t0.5\nc\t8\t0.25\n"
+    );
+    let mixed = "\"c\"\t\"d\"\t0.5\n\"c\"\td\t0.25\n";
+    assert_eq!(paths_of(mixed), mixed);
+}
+
+#[test]
+fn only_the_written_weights_of_a_repeated_row_add_up() {
+    assert_eq!(paths_of("a\tb\na\tb\t0.5\na\tb\t0.25\na\tb\nc\td\nc\td\n"), "a\tb\t0.75\nc\td\t1\n");
 }
