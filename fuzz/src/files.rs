@@ -1,5 +1,6 @@
 //! The readers of files.
 
+use chartlog_parsers::grammar::{lints, Plan};
 use chartlog::{
     Database, Error, Format, Grammar, GrammarOptions, Lattice, LatticeOptions, Limits, Options, Program,
     SemiringKind, Treebank,
@@ -44,7 +45,7 @@ pub fn grammar(text: &str, format: Format) -> Result<(), Error> {
     _ = Grammar::from_text(text, &options);
     options.format = Some(format);
     let grammar = Grammar::from_text(text, &options)?;
-    assert!(grammar.lints().iter().all(|lint| lint.diagnostic.render(false).starts_with("warning")));
+    assert!(lints(&grammar).iter().all(|lint| lint.diagnostic.render(false).starts_with("warning")));
     let printed = grammar.to_string();
     let edit = grammar.plan_replace(Grammar::from_text(text, &options)?);
     assert!(edit.is_empty(), "{printed}");
@@ -66,10 +67,8 @@ pub fn facts(bytes: &[u8]) -> Result<(), Error> {
 }
 
 pub fn suite(text: &str) -> Result<(), Error> {
-    let source = source(text);
-    assert!(
-        chartlog_parsers::suite::read(&source).into_iter().all(|case| source.text().get(case.span).is_some())
-    );
+    let cases = chartlog_parsers::suite::read(&source(text));
+    assert!(cases.iter().flat_map(|case| &case.words).all(|word| !word.is_empty()));
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! Suites: sentences, each with how many parses it should have.
 
-use crate::text::{self, span_of};
-use chartlog_rules::{Source, Span};
+use crate::text;
+use chartlog_rules::Source;
 use num_bigint::BigUint;
 
 /// One line of a suite.
@@ -10,8 +10,6 @@ use num_bigint::BigUint;
 pub struct Case {
     /// From 1.
     pub line: usize,
-    /// The line's bytes in the suite.
-    pub span: Span,
     /// The sentence.
     pub words: Vec<String>,
     /// What the grammar should make of it.
@@ -41,7 +39,7 @@ pub fn read(source: &Source) -> Vec<Case> {
                 .strip_prefix('*')
                 .map_or((Expectation::Accepted, content), |rest| (Expectation::Rejected, rest)),
         };
-        Case { line, span: span_of(source, content), words: text::words(sentence), expected }
+        Case { line, words: text::words(sentence), expected }
     };
     lines.filter(|(_, content)| !content.is_empty() && !content.starts_with('#')).map(case).collect()
 }

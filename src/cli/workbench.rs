@@ -4,6 +4,7 @@ use super::flags::GrammarFlags;
 use super::output::Outcome;
 use chartlog::semiring::Count;
 use chartlog::{Error, Grammar, GrammarOptions, Options, SemiringKind, Session, Stream};
+use chartlog_parsers::grammar::Provenance;
 use chartlog_parsers::suite::{Case, Expectation};
 use chartlog_parsers::text::Document;
 use std::collections::HashSet;

@@ -3,6 +3,7 @@
 use crate::{algorithms, session};
 use chartlog::SemiringKind::{Counting, Inside};
 use chartlog::{Session, Status};
+use chartlog_parsers::session::review;
 
 /// Every span is a constituent, so every cell has something in it.
 const DENSE: &str = "S -> S S [0.2] | A [0.5] | B [0.3]; A -> 'a'; B -> 'b'";
@@ -15,7 +16,7 @@ fn redone<T>(
     let before = session.work().cells;
     change(session).unwrap();
     let cells = session.work().cells - before;
-    (session.stream("").recomputed().unwrap(), cells)
+    (review::recomputed(session.stream("")).unwrap(), cells)
 }
 
 fn covering(word: usize, length: usize) -> Vec<(usize, usize)> {
@@ -39,7 +40,7 @@ fn a_lexical_edit_touches_only_the_spans_over_its_word() {
     session.set(&words).unwrap();
     session.stream("other").set(&["a"; 20]).unwrap();
     assert_eq!(redone(&mut session, |session| session.add_rule("B -> 'b' [0.5]")).0, covering(17, 20));
-    assert_eq!(session.stream("other").recomputed().unwrap(), []);
+    assert_eq!(review::recomputed(session.stream("other")).unwrap(), []);
     assert_eq!(redone(&mut session, |session| session.add_rule("A -> 'unused' [0.1]")).0, []);
 }
 

@@ -12,16 +12,11 @@ const GRAMMARS: &[(&str, &str)] = &[
     ("adjoining", include_str!("../../grammars/adjoining.tag")),
 ];
 
-/// The names that may follow `builtin:`.
-pub fn builtin_names() -> impl Iterator<Item = &'static str> {
-    GRAMMARS.iter().map(|&(name, _)| name)
-}
-
 pub(super) fn source(name: &str) -> Result<Source, Diagnostic> {
     let (_, text) = GRAMMARS.iter().find(|(known, _)| *known == name).ok_or_else(|| {
         Diagnostic::error(format!("there is no built-in grammar `{name}`")).with_help(format!(
             "the built-in grammars are: {}",
-            builtin_names().collect::<Vec<_>>().join(", ")
+            GRAMMARS.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ")
         ))
     })?;
     Ok(Source::new(format!("{PREFIX}{name}"), crate::text::clean(text)))

@@ -58,22 +58,31 @@ impl Edit {
     }
 }
 
-impl Grammar {
+/// The ways to plan an edit. It is a trait so that it stays out of the stable interface.
+pub trait Plan {
     /// Plans to add the rules in `text`, or to set the weights of those that exist.
-    #[doc(hidden)]
-    pub fn plan_add(&self, text: &str) -> Result<Edit, Diagnostic> {
+    fn plan_add(&self, text: &str) -> Result<Edit, Diagnostic>;
+
+    /// Plans to remove the rules in `text`, whatever their weights. Each must exist.
+    fn plan_remove(&self, text: &str) -> Result<Edit, Diagnostic>;
+
+    /// Plans to replace the grammar by `text`, which is read as if it stood in the grammar's file.
+    fn plan_load(&self, text: &str) -> Result<Edit, Diagnostic>;
+
+    /// Plans to replace the grammar by another.
+    fn plan_replace(&self, new: Grammar) -> Edit;
+}
+
+impl Plan for Grammar {
+    fn plan_add(&self, text: &str) -> Result<Edit, Diagnostic> {
         self.plan_patch(self.read_edit(text, Intent::Add)?, None)
     }
 
-    /// Plans to remove the rules in `text`, whatever their weights. Each must exist.
-    #[doc(hidden)]
-    pub fn plan_remove(&self, text: &str) -> Result<Edit, Diagnostic> {
+    fn plan_remove(&self, text: &str) -> Result<Edit, Diagnostic> {
         self.plan_patch(self.read_edit(text, Intent::Remove)?, None)
     }
 
-    /// Plans to replace the grammar by `text`, which is read as if it stood in the grammar's file.
-    #[doc(hidden)]
-    pub fn plan_load(&self, text: &str) -> Result<Edit, Diagnostic> {
+    fn plan_load(&self, text: &str) -> Result<Edit, Diagnostic> {
         let source = Source::new(self.source.name(), text::clean(text));
         if let Some(edit) = self.plan_splice(&source) {
             return Ok(edit);
@@ -81,9 +90,7 @@ impl Grammar {
         Ok(self.plan_replace(Self::read(source, self.path(), &self.options)?))
     }
 
-    /// Plans to replace the grammar by another.
-    #[doc(hidden)]
-    pub fn plan_replace(&self, new: Grammar) -> Edit {
+    fn plan_replace(&self, new: Grammar) -> Edit {
         let (mut rules, none) = (Vec::new(), Group::default());
         for (lhs, group) in &new.groups {
             let old = self.groups.get(lhs).unwrap_or(&none);
@@ -115,7 +122,9 @@ impl Grammar {
         }
         .sorted()
     }
+}
 
+impl Grammar {
     /// Carries out a plan.
     #[doc(hidden)]
     pub fn apply(&mut self, edit: Edit) {

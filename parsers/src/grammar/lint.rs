@@ -74,7 +74,7 @@ impl Lint {
 }
 
 /// The first few lints of each kind, and a count of the rest.
-pub fn summarize(lints: &[Lint]) -> Vec<Diagnostic> {
+fn summarize(lints: &[Lint]) -> Vec<Diagnostic> {
     let mut summary = Vec::new();
     for run in lints.chunk_by(|a, b| a.kind == b.kind) {
         let shown = if run.len() > SHOWN_PER_KIND + 1 { SHOWN_PER_KIND } else { run.len() };
@@ -88,6 +88,15 @@ pub fn summarize(lints: &[Lint]) -> Vec<Diagnostic> {
     summary
 }
 
+/// Every lint, by kind and then in the order of the rules. Cycles and unnormalised weights are included.
+pub fn lints(grammar: &Grammar) -> Vec<Lint> {
+    let outline = Outline::new(grammar);
+    let mut lints = outline.mistakes(MOST_SUGGESTIONS);
+    lints.extend(outline.cycles());
+    lints.extend(outline.unnormalized());
+    lints
+}
+
 impl Grammar {
     /// What to tell a user who loads the grammar: a summary of the lints that are mistakes in any grammar.
     pub fn warnings(&self) -> Vec<Diagnostic> {
@@ -97,16 +106,6 @@ impl Grammar {
     /// The rules by which a category derives itself without a word, in order.
     pub(crate) fn rules_in_cycles(&self) -> Vec<WeightedRule<'_>> {
         Outline::new(self).rules_in_cycles().into_iter().map(|(rule, ..)| rule.written).collect()
-    }
-
-    /// Every lint, by kind and then in the order of the rules. Cycles and unnormalised weights are included.
-    #[doc(hidden)]
-    pub fn lints(&self) -> Vec<Lint> {
-        let outline = Outline::new(self);
-        let mut lints = outline.mistakes(MOST_SUGGESTIONS);
-        lints.extend(outline.cycles());
-        lints.extend(outline.unnormalized());
-        lints
     }
 
     /// How far from 1 the weights of a category sum, at most. `None` if the grammar has no weights.

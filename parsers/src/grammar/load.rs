@@ -43,12 +43,6 @@ impl Grammar {
         Self::read(Source::new("<grammar>", text::clean(text)), None, options)
     }
 
-    /// Reads a text as if it stood in the file at `path`, which need not exist.
-    #[doc(hidden)]
-    pub fn from_text_at(text: &str, path: &Path, options: &GrammarOptions) -> Result<Self, Diagnostic> {
-        Self::read(Source::new(path.display().to_string(), text::clean(text)), Some(path), options)
-    }
-
     /// A grammar of the given rules, as if they had been written in the native notation of their formalism.
     pub fn from_rules<'a>(
         start: &str,

@@ -84,7 +84,7 @@ pub struct WeightedRule<'a> {
 
 /// How a category appears in trees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role<'a> {
+pub(crate) enum Role<'a> {
     /// As a node with this label.
     Shown(&'a str),
     /// Not at all: its children take its place.
@@ -109,14 +109,12 @@ impl Grammar {
     }
 
     /// `rule` with its weight and place, if the grammar has it.
-    #[doc(hidden)]
-    pub fn get(&self, rule: &Rule) -> Option<WeightedRule<'_>> {
+    pub(crate) fn get(&self, rule: &Rule) -> Option<WeightedRule<'_>> {
         self.groups.get(rule.lhs())?.get_key_value(rule).map(weighted)
     }
 
     /// Whether `category` has any rules.
-    #[doc(hidden)]
-    pub fn defines(&self, category: &str) -> bool {
+    pub(crate) fn defines(&self, category: &str) -> bool {
         self.groups.contains_key(category)
     }
 
@@ -141,27 +139,13 @@ impl Grammar {
         &self.options
     }
 
-    /// The text that it was last loaded from. Added and removed rules do not show in it.
-    #[doc(hidden)]
-    pub fn source(&self) -> &Source {
-        &self.source
-    }
-
-    /// The files that it was read from: its own, if it has one, and then its imports.
-    #[doc(hidden)]
-    pub fn files(&self) -> &[PathBuf] {
-        &self.files
-    }
-
     /// Its own file, if it has one.
-    #[doc(hidden)]
-    pub fn path(&self) -> Option<&Path> {
+    pub(crate) fn path(&self) -> Option<&Path> {
         self.files.first().map(PathBuf::as_path).filter(|path| path.to_string_lossy() == self.source.name())
     }
 
     /// The word that the grammar itself asks to have in place of any that it lacks, as `$GARBAGE` does.
-    #[doc(hidden)]
-    pub fn unknown_word(&self) -> Option<&'static str> {
+    pub(crate) fn unknown_word(&self) -> Option<&'static str> {
         (self.format.is_speech() && self.knows(GARBAGE_WORD)).then_some(GARBAGE_WORD)
     }
 
@@ -186,8 +170,7 @@ impl Grammar {
     }
 
     /// How `category` appears in trees. Only speech grammars have any that are not shown.
-    #[doc(hidden)]
-    pub fn role<'a>(&self, category: &'a str) -> Role<'a> {
+    pub(crate) fn role<'a>(&self, category: &'a str) -> Role<'a> {
         self.format.role(category)
     }
 

@@ -69,8 +69,7 @@ impl Rule {
     }
 
     /// Calls `visit` on each category that must be derived for the rule to apply, once per use.
-    #[doc(hidden)]
-    pub fn for_each_category<'a>(&'a self, visit: impl FnMut(&'a Name)) {
+    pub(crate) fn for_each_category<'a>(&'a self, visit: impl FnMut(&'a Name)) {
         match self {
             Self::ContextFree { rhs, .. } => rhs.iter().filter_map(Symbol::category).for_each(visit),
             Self::Attribute(clause) => clause.categories().for_each(visit),
@@ -80,8 +79,7 @@ impl Rule {
     }
 
     /// Calls `visit` on each word in the rule, once per use.
-    #[doc(hidden)]
-    pub fn for_each_word<'a>(&'a self, visit: impl FnMut(&'a Name)) {
+    pub(crate) fn for_each_word<'a>(&'a self, visit: impl FnMut(&'a Name)) {
         match self {
             Self::ContextFree { rhs, .. } => rhs.iter().filter_map(Symbol::word).for_each(visit),
             Self::Attribute(clause) => clause.words().for_each(visit),

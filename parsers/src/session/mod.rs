@@ -1,7 +1,7 @@
 //! Live parsing: words and rules come and go, and the chart follows.
 
 mod family;
-mod review;
+pub mod review;
 mod state;
 mod stream;
 
@@ -10,7 +10,7 @@ pub use stream::Stream;
 
 use crate::analysis::{Next, Reading};
 use crate::chart::{Charts, LensKey, Purpose};
-use crate::grammar::Edit;
+use crate::grammar::{Edit, Plan, WeightedRule};
 use crate::{Grammar, Options, SemiringKind};
 use chartlog_engine::Work;
 use chartlog_rules::Diagnostic;
@@ -115,6 +115,13 @@ impl Session {
     /// Replaces the grammar by another of its formalism. Only the difference is applied.
     pub fn replace(&mut self, grammar: Grammar) -> Result<Vec<String>, Diagnostic> {
         self.edit(self.grammar().plan_replace(grammar))
+    }
+
+    /// The rules that no derivation of any open stream's input uses, in the grammar's order.
+    pub fn unused_rules(&mut self) -> Result<Vec<WeightedRule<'_>>, Diagnostic> {
+        let sentences = self.streams.values().filter(|head| self.state_of(**head).status == Status::Complete);
+        let inputs: Vec<_> = sentences.map(|head| self.families[&head.family].input(head.position)).collect();
+        self.charts.unused_rules(&inputs)
     }
 
     /// How much has been computed to keep the states up to date, since the session began.

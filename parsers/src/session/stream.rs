@@ -2,12 +2,12 @@
 
 use super::family::{Family, Head, Slot};
 use super::{Session, State, Status};
-use crate::SemiringKind;
 use crate::analysis::{Forest, Marginal, Next, Reading, Rejection};
 use crate::chart::{Input, Purpose};
 use crate::grammar::Name;
 use crate::limits::refusal;
-use crate::parser::check_length;
+use crate::parser::{check_length, prefixes};
+use crate::{Prefixes, SemiringKind, Wanted};
 use chartlog_engine::semiring::{Semiring, Wide};
 use chartlog_rules::Diagnostic;
 
@@ -108,6 +108,12 @@ impl Stream<'_> {
         self.session.families[&self.head().family].words(self.head().position)
     }
 
+    /// Weighs each prefix of the input, under the inside semiring whatever the session's.
+    pub fn prefixes(&mut self, wanted: Wanted) -> Result<Prefixes, Diagnostic> {
+        let (number, input) = (self.head().family, self.input());
+        prefixes(&mut self.session.charts, SemiringKind::Inside, &[(number, &input)], wanted)?.swap_remove(0)
+    }
+
     /// What may follow. The probabilities are those of the inside semiring, whatever the session's.
     #[expect(clippy::should_implement_trait, reason = "it asks, and does not advance")]
     pub fn next(&mut self) -> Result<Next, Diagnostic> {
@@ -173,23 +179,6 @@ impl Stream<'_> {
         (self.state().log_prefix == f64::INFINITY)
             .then(|| self.session.charts.divergence(self.session.lens, space))
             .transpose()
-    }
-
-    /// The spans, as indexes of words, whose cells the session's last change computed. There are none
-    /// if the algorithm does not key its items by span.
-    #[doc(hidden)]
-    pub fn recomputed(&mut self) -> Result<Vec<(usize, usize)>, Diagnostic> {
-        let (space, input) = (self.family(self.head()).space, self.input());
-        let Session { charts, lens, .. } = &mut *self.session;
-        let cells = charts.lens_mut(*lens).computed(space).map_err(|failure| charts.explain(failure))?;
-        let spans = cells
-            .iter()
-            .filter(|cell| cell.row.len() == 2)
-            .filter_map(|cell| Some((input.index(&cell.row[0])?, input.index(&cell.row[1])?)));
-        let mut spans: Vec<_> = spans.collect();
-        spans.sort_unstable();
-        spans.dedup();
-        Ok(spans)
     }
 
     pub(super) fn head(&self) -> Head {

@@ -62,11 +62,6 @@ impl Lines {
         Self::new("<stdin>", io::stdin(), encoding, limits)
     }
 
-    /// What messages call the stream.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
     /// Takes enough bytes to tell the encoding, but never waits for any beyond the first line.
     fn take_start(&mut self) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();

@@ -6,6 +6,7 @@ use crate::{
 };
 use chartlog_parsers::SemiringKind::{Boolean, Counting, Forest, Inside, NBest, Viterbi};
 use chartlog_parsers::analysis::{Child, Node};
+use chartlog_parsers::grammar::lints;
 use chartlog_parsers::session::Status;
 use chartlog_parsers::tree::Step;
 use chartlog_parsers::{
@@ -287,7 +288,7 @@ fn a_long_sentence_has_a_deep_tree() {
 #[test]
 fn the_built_in_grammar_crosses_its_dependencies() {
     let grammar = Grammar::load("builtin:cross-serial", &GrammarOptions::default()).unwrap();
-    assert!(grammar.lints().is_empty());
+    assert!(lints(&grammar).is_empty());
     let mut parser = parser(&grammar, LCFRS_ALGORITHMS[0], Counting);
     assert_eq!(count(&mut parser, "dat Jan Piet de kinderen zag helpen zwemmen"), "1");
     assert_eq!(count(&mut parser, "dat Jan Piet zag helpen zwemmen"), "0");

@@ -5,6 +5,7 @@ use crate::lcfrs::trees_in;
 use crate::tag_oracle::Tag;
 use crate::{assert_weight, count, grammar, options, parse, parser, sentences, wanted, words};
 use chartlog_parsers::SemiringKind::{Counting, Inside, NBest, Viterbi};
+use chartlog_parsers::grammar::lints;
 use chartlog_parsers::{Grammar, GrammarOptions, Session, Wanted, train};
 use rand::prelude::*;
 
@@ -133,7 +134,7 @@ fn the_german_grammar_enforces_case() {
 #[test]
 fn the_built_in_grammar_gives_derived_and_derivation_trees() {
     let grammar = Grammar::load("builtin:adjoining", &GrammarOptions::default()).unwrap();
-    assert!(grammar.lints().is_empty(), "{:?}", grammar.lints());
+    assert!(lints(&grammar).is_empty(), "{:?}", lints(&grammar));
     for semiring in [Viterbi, NBest] {
         let mut parser = parser(&grammar, "tag", semiring);
         let best = parse(&mut parser, "who does Mary think John often sees", 1).best.remove(0);

@@ -2,6 +2,7 @@
 
 use crate::data::data;
 use crate::{assert_mentions, grammar, listing, refusal};
+use chartlog_parsers::grammar::{Plan, lints};
 use chartlog_parsers::{Format, Grammar, GrammarOptions};
 
 #[track_caller]
@@ -181,6 +182,6 @@ fn every_feature_grammar_that_nltk_loads_loads_and_reads_back() {
 fn the_built_in_attribute_grammars_have_no_lints() {
     for (name, format) in [("builtin:agreement", Format::Fcfg), ("builtin:calculator", Format::Dcg)] {
         let loaded = Grammar::load(name, &GrammarOptions::default()).unwrap();
-        assert_eq!((loaded.format(), loaded.lints().len()), (format, 0), "{:?}", loaded.lints());
+        assert_eq!((loaded.format(), lints(&loaded).len()), (format, 0), "{:?}", lints(&loaded));
     }
 }

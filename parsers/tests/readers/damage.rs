@@ -1,5 +1,6 @@
 //! Files as they are while someone is still typing them.
 
+use chartlog_parsers::grammar::{Plan, lints};
 use chartlog_parsers::{Grammar, GrammarOptions, Lattice, LatticeOptions, Treebank};
 use chartlog_rules::{Diagnostic, Source};
 use rand::prelude::*;
@@ -8,7 +9,7 @@ type Reader = fn(&str) -> Result<(), Diagnostic>;
 
 fn grammar(text: &str) -> Result<(), Diagnostic> {
     let grammar = Grammar::from_text(text, &GrammarOptions::default())?;
-    assert!(grammar.lints().iter().all(|lint| lint.diagnostic.render(false).starts_with("warning")));
+    assert!(lints(&grammar).iter().all(|lint| lint.diagnostic.render(false).starts_with("warning")));
     assert!(grammar.plan_load(&grammar.to_string()).unwrap().is_empty(), "{text}");
     Ok(())
 }

@@ -1,5 +1,5 @@
 use crate::{assert_mentions, grammar, listing};
-use chartlog_parsers::grammar::{Name, Rule};
+use chartlog_parsers::grammar::{Name, Plan, Rule, lints};
 use chartlog_parsers::{Grammar, GrammarOptions};
 use rand::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -76,7 +76,7 @@ fn reloading_changed_lines_alone_equals_a_fresh_load_down_to_the_places() {
     let state = |grammar: &Grammar| {
         let rules = grammar.rules();
         let places = rules.iter().map(|rule| (rule.place.span.clone(), rule.place.source.text().to_owned()));
-        let lints: Vec<_> = grammar.lints().iter().map(|lint| lint.diagnostic.to_string()).collect();
+        let lints: Vec<_> = lints(grammar).iter().map(|lint| lint.diagnostic.to_string()).collect();
         (listing(grammar), places.collect::<Vec<_>>(), grammar.start().clone(), vocabulary(grammar), lints)
     };
     let (mut random, mut partial) = (StdRng::seed_from_u64(7), 0);

@@ -1,4 +1,5 @@
 use crate::{assert_mentions, grammar};
+use chartlog_parsers::grammar::lints;
 
 #[test]
 fn each_kind_of_mistake_is_found_in_its_place() {
@@ -14,7 +15,7 @@ fn each_kind_of_mistake_is_found_in_its_place() {
         ("S -> 'a' | A\nA -> S", "cycle", &["2 nonterminals"]),
         ("S -> 'a' [0.5] | 'b' [0.25]", "unnormalized", &["0.75"]),
     ] {
-        let lints = grammar(text).lints();
+        let lints = lints(&grammar(text));
         assert_eq!(lints.iter().map(|lint| lint.kind.name()).collect::<Vec<_>>(), [kind], "{text}");
         assert_mentions(&lints[0].diagnostic.to_string(), parts);
     }

@@ -1,6 +1,6 @@
 use crate::data::data;
 use crate::{assert_mentions, grammar, listing, parses, refusal};
-use chartlog_parsers::grammar::{Rule, Symbol};
+use chartlog_parsers::grammar::{Plan, Rule, Symbol, lints};
 use chartlog_parsers::{Format, Grammar, GrammarOptions};
 use rand::prelude::*;
 use std::collections::HashSet;
@@ -58,8 +58,8 @@ fn any_printed_grammar_reads_back() {
         let first = Grammar::from_rules(rule.lhs(), [(&rule, weight)], &GrammarOptions::default()).unwrap();
         let again = grammar(&first.to_string());
         assert_eq!(
-            (again.start(), again.get(&rule).map(|found| found.weight)),
-            (rule.lhs(), Some(weight)),
+            (again.start(), again.rules()[0].rule, again.rules()[0].weight),
+            (rule.lhs(), &rule, weight),
             "{rule}"
         );
     }
@@ -91,7 +91,7 @@ fn other_notations_are_told_by_their_content() {
 #[test]
 fn the_builtin_grammar_is_clean_and_normalised() {
     let english = Grammar::load("builtin:english", &GrammarOptions::default()).unwrap();
-    assert!(english.lints().is_empty() && english.knows("telescope") && !english.knows("cat"));
+    assert!(lints(&english).is_empty() && english.knows("telescope") && !english.knows("cat"));
     assert_eq!(parses(&english, "she saw the man with the telescope").len(), 2);
     assert_eq!(parses(&english, "the horse raced past the barn fell").len(), 1);
     assert_mentions(&Grammar::load("builtin:x", english.options()).unwrap_err().to_string(), &["english"]);

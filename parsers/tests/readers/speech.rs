@@ -1,4 +1,5 @@
 use crate::{assert_mentions, grammar, parses, refusal};
+use chartlog_parsers::grammar::{Plan, Provenance, lints};
 use chartlog_parsers::{Grammar, GrammarOptions};
 
 const JSGF: &str = "#JSGF V1.0;\ngrammar g;\n";
@@ -25,7 +26,7 @@ fn jsgf_repeats_are_unambiguous_and_bind_tightly() {
     assert!(parses(&grammar, "go stop").is_empty() && parses(&grammar, "stop go").is_empty());
     assert_eq!(only(&grammar, "stop stop stop"), ("(s stop stop stop)".into(), 0.0625));
     assert_eq!(only(&grammar, ""), ("(s)".into(), 0.25));
-    assert!(grammar.lints().is_empty());
+    assert!(lints(&grammar).is_empty());
 }
 
 #[test]

@@ -3,6 +3,7 @@ use crate::{assert_mentions, listing};
 use chartlog_parsers::grammar::{Name, Rule, Symbol};
 use chartlog_parsers::{Grammar, GrammarOptions, Limits, Treebank};
 use chartlog_rules::Source;
+use std::collections::HashMap;
 
 #[test]
 fn trees_are_simplified_and_counted() {
@@ -36,6 +37,7 @@ fn the_penn_sample_gives_the_published_grammar() {
             .map_or(&**name, |(_, name)| name)
             .into()
     };
+    let weights: HashMap<_, _> = published.rules().iter().map(|rule| (rule.rule, rule.weight)).collect();
     for weighted in ours.rules() {
         let Rule::ContextFree { lhs, rhs } = weighted.rule else { unreachable!() };
         let rhs = rhs
@@ -43,7 +45,7 @@ fn the_penn_sample_gives_the_published_grammar() {
             .map(|symbol| symbol.category().map_or(symbol.clone(), |name| Symbol::Category(spelled(name))));
         let rule = Rule::ContextFree { lhs: spelled(lhs), rhs: rhs.collect() };
         assert!(
-            published.get(&rule).is_some_and(|same| (same.weight / weighted.weight - 1.0).abs() < 1e-12),
+            weights.get(&rule).is_some_and(|weight| (weight / weighted.weight - 1.0).abs() < 1e-12),
             "{rule}"
         );
     }

@@ -9,6 +9,7 @@ use super::output::{Outcome, Stop};
 use super::workbench::{Verdict, Workbench, judge};
 use chartlog::{Error, Session};
 use chartlog_parsers::grammar::Lint;
+use chartlog_parsers::session::review;
 use chartlog_parsers::suite::{self, Case};
 use chartlog_parsers::text;
 use report::Report;
@@ -81,7 +82,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 /// Prints all but the summary.
 fn check_all(session: &mut Session, cases: Vec<Case>, report: &Report) -> Outcome<Findings> {
-    let lints = session.lints()?;
+    let lints = review::lints(session)?;
     report.lints(&lints)?;
     let verdicts = judge(session, cases)?;
     for verdict in verdicts.iter().filter(|verdict| report.json || !verdict.passed()) {

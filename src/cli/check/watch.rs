@@ -7,6 +7,7 @@ use crate::cli::stamp::Stamp;
 use crate::cli::workbench::{Verdict, Workbench, judge};
 use chartlog::Session;
 use chartlog_parsers::grammar::Lint;
+use chartlog_parsers::session::review;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::thread::sleep;
@@ -90,7 +91,7 @@ fn update(
             report.sentence(session, verdict, Some(change))?;
         }
     }
-    let lints = session.lints()?;
+    let lints = review::lints(session)?;
     report.resolved(&missing_from(&lints, &old.lints))?;
     report.lints(&missing_from(&old.lints, &lints).into_iter().cloned().collect::<Vec<_>>())?;
     report.summary(last.insert(Findings { lints, verdicts }), Some(changed), started.elapsed())

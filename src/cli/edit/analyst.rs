@@ -5,6 +5,7 @@ use crate::cli::stamp::Stamp;
 use crate::cli::workbench::{Verdict, Workbench, judge};
 use chartlog::{Error, Session, Status, Wanted};
 use chartlog_parsers::grammar::WeightedRule;
+use chartlog_parsers::session::review;
 use chartlog_parsers::{suite, text};
 use chartlog_rules::Source;
 use serde_json::{Value, json};
@@ -65,9 +66,9 @@ impl Analyst {
         let session = self.bench.session.as_mut().expect("the grammar loaded");
         // Typing a comment or a space is no edit of the rules.
         if work != Some(session.work()) {
-            self.recomputed = session.stream("").recomputed()?;
+            self.recomputed = review::recomputed(session.stream(""))?;
         }
-        let lints = session.lints()?;
+        let lints = review::lints(session)?;
         let list =
             lints.iter().take(MOST_LINTS).map(|lint| json::diagnostic(lint.kind.name(), &lint.diagnostic));
         Ok(json!({"list": list.collect::<Value>(), "total": lints.len(), "loaded": true}))
@@ -79,7 +80,7 @@ impl Analyst {
         let words = text::words(sentence);
         if words != self.sentence || session.state().length != words.len() {
             session.set(&words)?;
-            (self.recomputed, self.sentence) = (session.stream("").recomputed()?, words);
+            (self.recomputed, self.sentence) = (review::recomputed(session.stream(""))?, words);
         }
         let (state, words) = (session.state(), &self.sentence);
         let mut reply = json!({"words": words, "recomputed": self.recomputed, "notes": []});
@@ -126,10 +127,10 @@ fn parse(session: &mut Session, rank: usize) -> Result<Value, Error> {
         "drawing": reading.tree.to_svg(),
         "tags": reading.tags,
         "answer": reading.answer,
-        "origins": session.origins(reading).into_iter().map(|rule| rule.map(origin)).collect::<Value>(),
+        "origins": review::origins(session, reading).into_iter().map(|rule| rule.map(origin)).collect::<Value>(),
     }))
 }
 
 fn chart(session: &mut Session) -> Result<Value, Error> {
-    Ok(session.stream("").constituents()?.iter().map(json::node).collect())
+    Ok(review::constituents(session.stream(""))?.iter().map(json::node).collect())
 }

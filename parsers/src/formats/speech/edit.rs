@@ -4,7 +4,7 @@ use super::link::{Linker, offer, public_rules};
 use super::module::{Extent, Module};
 use super::naming::{PUBLIC, is_helper_of};
 use crate::formats::{Draft, Intent};
-use crate::grammar::{Grammar, Name, Place, Rule, WeightedRule};
+use crate::grammar::{Grammar, Name, Place, Provenance, Rule, WeightedRule};
 use chartlog_rules::{Diagnostic, Source};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;

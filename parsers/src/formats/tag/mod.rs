@@ -9,7 +9,7 @@ pub(super) use null::forbidden_nulls;
 
 use super::{Draft, Format, Intent};
 use crate::Limits;
-use crate::grammar::{Grammar, Name, Rule};
+use crate::grammar::{Grammar, Name, Provenance, Rule};
 use chartlog_rules::{Diagnostic, Source};
 
 /// Without a directive, a grammar starts from `S` if an initial tree has that root, or else from the first one's.
