@@ -165,7 +165,8 @@ impl Diagnostic {
             message = message.footer(Level::Help.title(help));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(message).to_string()
+        // The line is already cut. The renderer can panic where it has to cut one that is not ASCII.
+        renderer.term_width(u16::MAX.into()).render(message).to_string()
     }
 
     fn headline(&self) -> String {

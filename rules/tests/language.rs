@@ -78,6 +78,12 @@ fn the_line_of_an_error_is_shown_without_its_control_characters() {
 }
 
 #[test]
+fn an_error_in_the_indent_of_a_wide_line_is_shown() {
+    let source = Source::new("p", "\t".repeat(11) + &"語".repeat(50));
+    assert!(source.error(0..0, "here").render(false).contains(&"語".repeat(40)));
+}
+
+#[test]
 fn a_printed_term_reads_back() {
     let odd = ["a", "A", "if", "", "x \"y\"\n\\", "12", "é"].map(Term::from);
     let term =
