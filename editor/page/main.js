@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { Buffer } from "./buffer.js";
 import { showChart } from "./chart.js";
-import { find } from "./dom.js";
+import { button, find } from "./dom.js";
 import { showParse } from "./parses.js";
 import { goToNextProblem, showProblems } from "./problems.js";
 import { showSentence } from "./sentence.js";
@@ -118,9 +118,9 @@ function step(by) {
 
 /** @param {Element | null} pane The one that is to fill the window, if any. */
 function widen(pane) {
-  for (const button of document.querySelectorAll(".widen")) {
-    const section = button.closest("section");
-    button.ariaPressed = `${section?.classList.toggle("wide", section === pane)}`;
+  for (const widener of document.querySelectorAll(".widen")) {
+    const section = widener.closest("section");
+    widener.ariaPressed = `${section?.classList.toggle("wide", section === pane)}`;
   }
 }
 
@@ -148,8 +148,15 @@ sentences.code.area.addEventListener("blur", () => (followed = ""));
 saveButton.addEventListener("click", save);
 find("#earlier").addEventListener("click", () => step(-1));
 find("#later").addEventListener("click", () => step(1));
-for (const button of document.querySelectorAll(".widen")) {
-  button.addEventListener("click", () => widen(button.closest("section:not(.wide)")));
+for (const pane of [find("#parses"), find("#chart")]) {
+  const widener = button(() => widen(pane.closest("section:not(.wide)")), "⤢");
+  Object.assign(widener, {
+    className: "widen",
+    ariaPressed: "false",
+    ariaLabel: "Fill the window",
+    title: "Fill the window (Esc goes back)",
+  });
+  find(`#${pane.id} .title`).append(widener);
 }
 addEventListener(
   "focusin",
