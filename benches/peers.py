@@ -10,6 +10,7 @@ import argparse
 import json
 import math
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable
 from functools import cache, partial
@@ -74,9 +75,9 @@ def run_nltk(path: Path, sentences: list[Sentence]) -> Run:
 
 def run_genlm(path: Path, sentences: list[Sentence], prefixes: bool) -> Run:
     def load() -> Earley:
-        source = nltk.PCFG.fromstring(path.read_text())
-        rules = source.productions()
-        grammar = CFG(Float, source.start(), {x for rule in rules for x in rule.rhs() if isinstance(x, str)})
+        # `nltk.PCFG` would refuse weights that do not sum to 1.
+        start, rules = nltk.grammar.read_grammar(path.read_text(), nltk.grammar.standard_nonterm_parser, True)
+        grammar = CFG(Float, start, {x for rule in rules for x in rule.rhs() if isinstance(x, str)})
         for rule in rules:
             grammar.add(rule.prob(), rule.lhs(), *rule.rhs())
         return Earley(grammar.prefix_grammar if prefixes else grammar)
@@ -94,7 +95,7 @@ def run_genlm(path: Path, sentences: list[Sentence], prefixes: bool) -> Run:
 def report(work: str, sentences: list[Sentence], ours: Run, theirs: Run, agreement: str) -> None:
     ms = 1000 / sum(map(len, sentences))
     print(
-        f"| {work}, {len(sentences)} sentences"
+        f"| {work}, {len(sentences)} sentence{'' if len(sentences) == 1 else 's'}"
         f" | {theirs.parse / ours.parse:.1f} times as fast"
         f" ({ours.parse * ms:.3g} against {theirs.parse * ms:.3g} ms a word)"
         f" | {theirs.load / ours.load:.1f} times as fast ({ours.load:.3g} against {theirs.load:.3g} s) | {agreement} |",
@@ -117,9 +118,7 @@ def against_nltk(binary: Path, folder: Path, name: str) -> None:
     report(f"NLTK's left-corner chart parser, {name}", sentences, ours, theirs, "the same counts")
 
 
-def against_genlm(binary: Path, folder: Path, count: int, prefixes: bool) -> None:
-    path = folder / "wsj.pcfg"
-    sentences = [line.split() for line in (folder / "wsj.sents").read_text().splitlines()[:count]]
+def against_genlm(binary: Path, name: str, path: Path, sentences: list[Sentence], prefixes: bool) -> None:
     command, field = ("prefix", "log_prefix") if prefixes else ("parse", "log_weight")
     ours = run_chartlog([binary, command, path, "--semiring", "inside"], sentences, field)
     theirs = run_genlm(path, sentences, prefixes)
@@ -128,8 +127,30 @@ def against_genlm(binary: Path, folder: Path, count: int, prefixes: bool) -> Non
     # genlm-grammar iterates its sums to a tolerance.
     if not gap < 1e-4:
         raise SystemExit(f"`{field}` differs from genlm-grammar's by {gap}")
-    work = f"genlm-grammar's Earley parser, pcfg-wsj, {'prefix' if prefixes else 'inside'} weights"
+    work = f"genlm-grammar's Earley parser, {name}, {'prefix' if prefixes else 'inside'} weights"
     report(work, sentences, ours, theirs, f"logarithms within {gap:.0e}")
+
+
+def common_rules(path: Path) -> str:
+    """The lexicon, and the other rules that weigh at least 0.01.
+
+    genlm-grammar cannot give the prefix weights of a whole treebank grammar. It closes each cycle of unary rules in its
+    prefix grammar in cubic time, and for pcfg-wsj one has 825 symbols. And it stops summing the weights of all that a
+    symbol derives after 100,000 steps, which for a very recursive grammar is far too soon.
+    """
+    lines = path.read_text().splitlines(keepends=True)
+    return "".join(line for line in lines if "'" in line or '"' in line or float(line.split()[-1].strip("[]")) >= 0.01)
+
+
+def against_genlm_on_wsj(binary: Path, folder: Path, count: int) -> None:
+    sentences = [line.split() for line in (folder / "wsj.sents").read_text().splitlines()]
+    against_genlm(binary, "pcfg-wsj", folder / "wsj.pcfg", sentences[:count], prefixes=False)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "common.pcfg")
+        path.write_text(common_rules(folder / "wsj.pcfg"))
+        weights = run_chartlog([binary, "prefix", path], sentences, "log_prefix").answers
+        viable = [words for words, logs in zip(sentences, weights, strict=True) if None not in logs]
+        against_genlm(binary, "pcfg-wsj without its rare rules", path, viable[:count], prefixes=True)
 
 
 def main() -> None:
@@ -144,8 +165,7 @@ def main() -> None:
     print("| peer and input | parsing | loading | answers |\n| --- | --- | --- | --- |")
     for name in "ATIS", "CommandTalk":
         against_nltk(arguments.binary, arguments.data / "nltk-large", name)
-    for prefixes in False, True:
-        against_genlm(arguments.binary, arguments.data / "pcfg-wsj", arguments.sentences, prefixes)
+    against_genlm_on_wsj(arguments.binary, arguments.data / "pcfg-wsj", arguments.sentences)
 
 
 if __name__ == "__main__":
