@@ -1,10 +1,10 @@
 //! The readers of files.
 
-use chartlog_parsers::grammar::{lints, Plan};
 use chartlog::{
     Database, Error, Format, Grammar, GrammarOptions, Lattice, LatticeOptions, Limits, Options, Program,
     SemiringKind, Treebank,
 };
+use chartlog_parsers::grammar::{Plan, lints};
 use chartlog_parsers::text::{self, Document, Lines};
 use chartlog_rules::Source;
 use std::io::Cursor;

@@ -5,7 +5,7 @@ use crate::cli::protocol::reply;
 use crate::cli::session::Server;
 use chartlog::Error;
 use clap::{Args, Command};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 fn arguments<A: Args>(grammar: &str) -> A {
     let grammar = format!("{}/seeds/{grammar}", env!("CARGO_MANIFEST_DIR"));
@@ -13,12 +13,18 @@ fn arguments<A: Args>(grammar: &str) -> A {
     A::from_arg_matches(&A::augment_args(Command::new("fuzz")).get_matches_from(line)).unwrap()
 }
 
+/// A refused request changes nothing, so a server that has only refused is as good as new, and far quicker to get.
 pub fn session(text: &str) -> Result<(), Error> {
-    let mut server = Server::new(&arguments("nltk")).ok().expect("the grammar loads");
+    thread_local!(static UNTOUCHED: Cell<Option<Server>> = const { Cell::new(None) });
+    let mut server =
+        UNTOUCHED.take().or_else(|| Server::new(&arguments("nltk")).ok()).expect("the grammar loads");
+    let mut is_untouched = true;
     for line in text.lines() {
         let reply = reply(Ok(line.to_owned()), |request, reply| server.answer(request, reply));
         assert!(reply["status"].is_string() != reply["error"].is_string());
+        is_untouched &= reply["error"].is_string();
     }
+    UNTOUCHED.set(is_untouched.then_some(server));
     Ok(())
 }
 
