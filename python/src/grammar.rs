@@ -62,7 +62,7 @@ impl Grammar {
 }
 
 pub fn vocabulary(grammar: &chartlog::Grammar) -> Vec<&str> {
-    let mut words: Vec<&str> = grammar.vocabulary().map(|(word, _)| &**word).collect();
+    let mut words: Vec<&str> = grammar.vocabulary().map(|word| &**word).collect();
     words.sort_unstable();
     words
 }

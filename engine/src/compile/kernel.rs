@@ -20,7 +20,7 @@ pub struct Kernel {
     /// From a row of the driver to rows of the head and the probes.
     pub rows: Plan,
     pub driver: usize,
-    pub driver_key: Vec<Pattern>,
+
     pub probes: Vec<usize>,
     /// A probe that reads only the driver's first column, and so is looked up once for each group.
     pub selector: Option<usize>,
@@ -86,7 +86,7 @@ impl Kernel {
             keys,
             rows,
             driver,
-            driver_key: layout.key(&clause.atoms[driver]),
+
             probes,
             selector,
             one_per_group,

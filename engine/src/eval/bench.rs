@@ -12,7 +12,10 @@ use crate::store::{Accumulator, Block, Cell, Key, Order, Table};
 use crate::team::Share;
 use rustc_hash::FxHashSet;
 
-/// A layout, and the scratch space and memos in which its cells are computed.
+/// Finding the cells for a run of a kernel takes about as long as this many rows.
+const MATCH: usize = 50;
+
+/// The scratch space and memos in which its cells are computed.
 pub struct Bench<W> {
     pub schedule: Schedule,
     /// By relation.
@@ -131,7 +134,7 @@ impl<W: Clone> Bench<W> {
 }
 
 /// Adds to `sums` what a clause derives in the cell, and returns how many rows its kernel went over.
-/// With a `share`, the kernel takes only that share of its driver's cells.
+/// With a `share`, the kernel takes only that share of the cells that it reads.
 pub(super) fn apply<S: Semiring>(
     task: &Task<'_, S>,
     context: &mut Context,
@@ -147,15 +150,14 @@ pub(super) fn apply<S: Semiring>(
     }
     if let Some(kernel) = task.kernel(id, None) {
         let mut effort = 0;
+        join.share = share;
         join.run(&kernel.keys, key, &mut |join| {
-            join.check_order(order)?;
-            if let Some(share) = share {
-                let key = join.build_all(&kernel.driver_key)?;
-                if !share.has(join.context.terms.fingerprint(&key)) {
-                    return Ok(());
-                }
+            // A join that had no step with many results has this one match, which falls to one worker.
+            if join.share.take().is_some_and(|share| !share.has(0)) {
+                return Ok(());
             }
-            effort += join.cursors[kernel.driver].block.map_or(0, |block| block.slots.len());
+            join.check_order(order)?;
+            effort += MATCH + join.cursors[kernel.driver].block.map_or(0, |block| block.slots.len());
             Run { semiring: *semiring, kernel, memo, sums, join }.all()
         })?;
         return Ok(effort);

@@ -12,8 +12,9 @@ use crate::team::{Parcel, Piece};
 use crate::terms::stir;
 use rustc_hash::FxHashMap;
 
-/// A kernel that goes over fewer rows than this in a cell takes less time than trading its sums.
-const HEAVY: usize = 30_000;
+/// A kernel that goes over fewer rows than these in a cell takes less time than trading its sums,
+/// between threads and between processes.
+const HEAVY: [usize; 2] = [4_000, 30_000];
 
 /// Divides the kernels of one cell.
 pub struct Divider<W> {
@@ -40,8 +41,8 @@ impl<W: Clone> Divider<W> {
     ) -> Flow {
         let (Self { efforts, part }, Task { semiring, stores, .. }) = (self, task);
         let effort = efforts.entry(id).or_default();
-        let reads_own = |driver: usize| stores.layout.is_own(id, driver);
-        if *effort < HEAVY || task.kernel(id, None).is_none_or(|kernel| reads_own(kernel.driver)) {
+        let is_far = context.team().is_some_and(|team| team.seat.neighbours < team.seat.peers);
+        if *effort < HEAVY[usize::from(is_far)] {
             *effort = apply(task, context, id, memo, sums, None)?;
             return Ok(());
         }

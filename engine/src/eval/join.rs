@@ -8,6 +8,7 @@ use crate::functions;
 use crate::limits::Halt;
 use crate::semiring::{Leaf, Semiring};
 use crate::store::{Block, Cell, Directory, Key, Order, Stamp, Table};
+use crate::team::Share;
 use crate::terms::{Terms, Value, Values, mix};
 use chartlog_rules::syntax::Comparison;
 use rustc_hash::FxHashSet;
@@ -69,7 +70,8 @@ pub type Emit<'e, 'a, W> = dyn FnMut(&mut Join<'a, W>) -> Flow + 'e;
 /// The rows that a step may match, before it has looked at them.
 enum Candidates<'a, W> {
     Rows(&'a [u32]),
-    /// Ids in a table, or places in a block or an open relation.
+    All(&'a Table<W>),
+    /// Places in a block or an open relation.
     Range(Range<usize>),
     Cells(&'a [(Key, Rc<Cell<W>>)]),
 }
@@ -83,6 +85,8 @@ pub struct Join<'a, W> {
     values: SmallVec<[Value; 16]>,
     /// Whether to pass over negations, so as to find what held before the update as well.
     lenient: bool,
+    /// Which rows or cells to take at the first step that has many. That step clears it.
+    pub share: Option<Share>,
 }
 
 impl<'a, W> Join<'a, W> {
@@ -93,7 +97,7 @@ impl<'a, W> Join<'a, W> {
         let (cursors, values) =
             (smallvec![cursor; clause.atoms.len()], smallvec![Value::NIL; clause.variables]);
         context.blame.0 = id;
-        Self { context, stores, id, clause, cursors, values, lenient: false }
+        Self { context, stores, id, clause, cursors, values, lenient: false, share: None }
     }
 
     /// A join that finds at least what holds now and what held before the update.
@@ -340,9 +344,7 @@ impl<'a, W> Join<'a, W> {
     #[inline]
     fn candidates(&self, step: &Step) -> Option<Candidates<'a, W>> {
         Some(match step {
-            Step::Rows { read, index: None, .. } => {
-                Candidates::Range(0..self.stores.table(read.relation).end() as usize)
-            }
+            Step::Rows { read, index: None, .. } => Candidates::All(self.stores.table(read.relation)),
             Step::Rows { read, index: Some((key, known)), .. } => {
                 let mut hash = 0;
                 for pattern in known {
@@ -378,15 +380,20 @@ impl<'a, W> Join<'a, W> {
         emit: &mut Emit<'_, 'a, W>,
     ) -> Flow {
         self.context.budget.spend(candidates.len() + 1)?;
+        let share = self.share.take_if(|_| !plan.once);
+        let takes =
+            |terms: &Terms, values: &[Value]| share.is_none_or(|share| share.has(terms.fingerprint(values)));
         let is_last = at + 1 == plan.steps.len() && plan.choices.is_empty() && !plan.once;
         match (&plan.steps[at], candidates) {
             (Step::Cells { read, key: columns, .. }, Candidates::Cells(cells)) => {
                 let part = self.stores.home(read.relation).part;
                 if !plan.once {
-                    cells.iter().for_each(|(_, cell)| cell.blocks[part].touch());
+                    let own = cells.iter().filter(|(key, _)| takes(&self.context.terms, key));
+                    own.for_each(|(_, cell)| cell.blocks[part].touch());
                 }
                 for (key, cell) in cells {
-                    if bind_all(&self.context.terms, &mut self.values, columns, key)
+                    if takes(&self.context.terms, key)
+                        && bind_all(&self.context.terms, &mut self.values, columns, key)
                         && self.enter(read.atom, cell, part)
                     {
                         if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
@@ -414,9 +421,13 @@ impl<'a, W> Join<'a, W> {
             }
             (Step::Rows { read, columns, .. }, candidates) => {
                 let (table, bound) = (self.stores.table(read.relation), self.cursors[read.atom].bound);
-                for place in 0..candidates.len() {
+                let count =
+                    if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() as usize };
+                self.context.budget.spend(count - candidates.len())?;
+                for place in 0..count {
                     let id = if let Candidates::Rows(ids) = candidates { ids[place] } else { place as u32 };
                     if table.stamp(id) < bound
+                        && takes(&self.context.terms, table.row(id))
                         && bind_all(&self.context.terms, &mut self.values, columns, table.row(id))
                     {
                         self.cursors[read.atom].row = id;
@@ -431,10 +442,12 @@ impl<'a, W> Join<'a, W> {
 }
 
 impl<W> Candidates<'_, W> {
+    /// It depends on the rows alone, not on their ids, so the workers of a team make the same choices.
     #[inline]
     fn len(&self) -> usize {
         match self {
             Self::Rows(ids) => ids.len(),
+            Self::All(table) => table.len(),
             Self::Range(range) => range.len(),
             Self::Cells(cells) => cells.len(),
         }

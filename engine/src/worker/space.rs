@@ -28,7 +28,6 @@ impl<W: Clone + PartialEq> State<W> {
 
 impl<S: Semiring> Worker<S> {
     /// `possible` is false when the shared tables failed, so that the update is sure to be undone.
-
     pub(super) fn update_space(
         &mut self,
         space: Space,

@@ -77,7 +77,7 @@ impl Input {
     /// The same, followed by any words of the grammar.
     pub fn with_any_ending(&self, grammar: &Grammar) -> Self {
         let (mut input, end) = (self.clone(), self.end());
-        let mut words: Vec<&Name> = grammar.vocabulary().map(|(word, _)| word).collect();
+        let mut words: Vec<&Name> = grammar.vocabulary().collect();
         words.sort_unstable();
         let link = |word: &Name| InputLink {
             from: end,

@@ -79,7 +79,7 @@ impl<S: Semiring> Lens<S> {
             .rules()
             .into_iter()
             .map(|rule| ("rule", formalism.row(rule.rule), Some(rule.weight.into())));
-        let words = grammar.vocabulary().map(|(word, _)| ("terminal", vec![word_term(word)], None));
+        let words = grammar.vocabulary().map(|word| ("terminal", vec![word_term(word)], None));
         let start = ("start", vec![formalism.start(grammar, grammar.start())], None);
         let unknown = unknown(charts, grammar.unknown_word()).map(|row| ("input_unknown", row, None));
         let plain = every_constituent.then_some(("every_constituent", Vec::new(), None));

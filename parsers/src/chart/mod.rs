@@ -42,7 +42,7 @@ impl Charts {
                 "the grammar lacks {word:?}, the word that is to stand for unknown ones"
             )));
         }
-        let formalism = formalism(grammar.format(), options.algorithm.as_ref())?;
+        let formalism = formalism(grammar.format(), options.algorithm.as_ref());
         let default = Algorithm::load(formalism.default_algorithm())?.program(formalism)?;
         let chosen = options.algorithm.as_ref().map(|algorithm| algorithm.program(formalism)).transpose()?;
         Ok(Self {
@@ -124,7 +124,7 @@ impl Charts {
     /// Applies an edit at once in the `leading` lens, and in the others when they are next used.
     pub fn edit(&mut self, edit: Edit, leading: LensKey) -> Result<(), Diagnostic> {
         let after = edit.replacement().unwrap_or(&self.grammar);
-        let kind = formalism(after.format(), None)?.name();
+        let kind = formalism(after.format(), None).name();
         if kind != self.formalism.name() {
             return Err(Diagnostic::error(format!(
                 "this grammar is {}, so it cannot be replaced by one that is {kind}",

@@ -50,20 +50,17 @@ pub(crate) trait Formalism: Sync {
 }
 
 /// A context-free grammar is taken as an LCFRS if that is what the `algorithm` parses.
-pub(crate) fn formalism(
-    format: Format,
-    algorithm: Option<&Algorithm>,
-) -> Result<&'static dyn Formalism, Diagnostic> {
+pub(crate) fn formalism(format: Format, algorithm: Option<&Algorithm>) -> &'static dyn Formalism {
     let context_free: &dyn Formalism = match algorithm.is_some_and(Algorithm::parses_lcfrs) {
         true => &lcfrs::Lcfrs { context_free: true },
         false => &context_free::ContextFree,
     };
     match format {
-        Format::Nltk | Format::Gr | Format::EarleyX | Format::RustomataCfg => Ok(context_free),
-        Format::Jsgf | Format::SrgsAbnf | Format::SrgsXml => Ok(context_free),
-        Format::Lcfrs | Format::Mcfg | Format::Rustomata => Ok(&lcfrs::Lcfrs { context_free: false }),
-        Format::Tag | Format::Alto => Ok(&tag::Tag),
-        Format::Dcg | Format::Fcfg => Ok(&crate::attribute::Attribute),
+        Format::Nltk | Format::Gr | Format::EarleyX | Format::RustomataCfg => context_free,
+        Format::Jsgf | Format::SrgsAbnf | Format::SrgsXml => context_free,
+        Format::Lcfrs | Format::Mcfg | Format::Rustomata => &lcfrs::Lcfrs { context_free: false },
+        Format::Tag | Format::Alto => &tag::Tag,
+        Format::Dcg | Format::Fcfg => &crate::attribute::Attribute,
     }
 }
 

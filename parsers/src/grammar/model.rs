@@ -159,9 +159,9 @@ impl Grammar {
         self.vocabulary.contains_key(word)
     }
 
-    /// Each word with the number of its uses in rules, in no particular order.
-    pub fn vocabulary(&self) -> impl ExactSizeIterator<Item = (&Name, usize)> {
-        self.vocabulary.iter().map(|(word, &uses)| (word, uses))
+    /// The words of the rules, in no particular order.
+    pub fn vocabulary(&self) -> impl ExactSizeIterator<Item = &Name> {
+        self.vocabulary.keys()
     }
 
     /// An input word as the rules would spell it: in NFC, and in lower case if case is ignored.

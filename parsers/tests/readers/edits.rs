@@ -8,8 +8,8 @@ fn weights(grammar: &Grammar) -> BTreeMap<Rule, f64> {
     grammar.rules().iter().map(|rule| (rule.rule.clone(), rule.weight)).collect()
 }
 
-fn vocabulary(grammar: &Grammar) -> BTreeMap<Name, usize> {
-    grammar.vocabulary().map(|(word, uses)| (word.clone(), uses)).collect()
+fn vocabulary(grammar: &Grammar) -> BTreeSet<Name> {
+    grammar.vocabulary().cloned().collect()
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn any_history_of_edits_equals_a_fresh_load_and_reports_just_the_difference() {
                 rules.into_iter().map(|r| (r.clone(), *new.get(r).unwrap_or(&0.0))).collect();
             assert_eq!(edit.rules, changes);
             let only = |a: &Grammar, b: &Grammar| {
-                vocabulary(a).into_keys().filter(|w| !b.knows(w)).collect::<Vec<_>>()
+                vocabulary(a).into_iter().filter(|w| !b.knows(w)).collect::<Vec<_>>()
             };
             assert_eq!(
                 (&edit.words_added, &edit.words_removed),

@@ -27,8 +27,7 @@ fn folded(word: &str) -> String {
 
 impl Spelling {
     pub fn new(grammar: &Grammar, fillers: &[String]) -> Self {
-        let mut words: Vec<_> =
-            grammar.vocabulary().map(|(word, _)| (folded(word), word.to_string())).collect();
+        let mut words: Vec<_> = grammar.vocabulary().map(|word| (folded(word), word.to_string())).collect();
         // Of words that fold alike the last is kept, which is the plain one if there is one.
         words.sort_by(|a, b| (a.0 == a.1, &a.1).cmp(&(b.0 == b.1, &b.1)));
         let fillers = fillers.iter().flat_map(|filler| text::words(filler)).map(|filler| folded(&filler));
