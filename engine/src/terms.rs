@@ -62,6 +62,9 @@ impl Node {
     }
 }
 
+/// 2^64 over the golden ratio.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
 #[inline]
 pub fn hash(values: &[Value]) -> u64 {
     values.iter().fold(0, |hash, &value| mix(hash, value))
@@ -74,7 +77,7 @@ pub fn mix(hash: u64, value: Value) -> u64 {
 
 #[inline]
 pub fn stir(hash: u64, bits: u64) -> u64 {
-    (hash ^ bits).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26)
+    (hash ^ bits).wrapping_add(1).wrapping_mul(GOLDEN).rotate_left(26)
 }
 
 pub struct Terms {
@@ -272,10 +275,11 @@ impl Terms {
     }
 
     /// A hash of what the terms are, not of their ids, and so the same on every worker.
+    /// It is linear in small integers, so that its top bits deal out a run of positions evenly.
     #[inline]
     pub fn fingerprint(&self, values: &[Value]) -> u64 {
         let each = |value: Value| value.id().map_or(u64::from(value.0), |id| self.fingerprints[id]);
-        values.iter().fold(0, |print, &value| stir(print, each(value)))
+        values.iter().rfold(1, |print: u64, &value| print.wrapping_add(each(value)).wrapping_mul(GOLDEN))
     }
 
     /// An order that does not depend on when terms were interned: integers, symbols by their

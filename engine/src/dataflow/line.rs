@@ -3,13 +3,15 @@
 //! They do so from inside the `Chart` operator, while the dataflow's own channels stand still. So it
 //! has an allocator of its own, and between processes, connections of its own.
 
-use super::SPIN;
 use crate::team::{Line, Message, Seat};
 use std::cell::RefCell;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use timely::Bincode;
 use timely::communication::allocator::AllocatorBuilder;
 use timely::communication::{Allocator, Pull, Push};
+
+/// How long a worker stays awake for the others' shares. It yields meanwhile, in case they need its core.
+const PATIENCE: Duration = Duration::from_millis(1);
 
 /// The fields are dropped in order, and the channel's ends must go before their allocator.
 struct Ends {
@@ -57,7 +59,7 @@ impl Line for Channel {
             allocator.events().borrow_mut().clear();
             match message {
                 Some(message) => return message.payload,
-                None if start.elapsed() < SPIN => std::hint::spin_loop(),
+                None if start.elapsed() < PATIENCE => std::thread::yield_now(),
                 None => allocator.await_events(None),
             }
         }

@@ -387,7 +387,7 @@ impl<'a, W> Join<'a, W> {
         match (&plan.steps[at], candidates) {
             (Step::Cells { read, key: columns, .. }, Candidates::Cells(cells)) => {
                 let part = self.stores.home(read.relation).part;
-                if !plan.once {
+                if !plan.once && !self.lenient {
                     let own = cells.iter().filter(|(key, _)| takes(&self.context.terms, key));
                     own.for_each(|(_, cell)| cell.blocks[part].touch());
                 }

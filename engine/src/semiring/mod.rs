@@ -133,16 +133,21 @@ macro_rules! built_in {
         }
     };
     ($name:literal) => {
+        $crate::semiring::built_in!($name, |weights| postcard::to_stdvec(weights).ok(), |bytes| {
+            postcard::from_bytes(bytes).ok()
+        });
+    };
+    ($name:literal, $encode:expr, $decode:expr) => {
         $crate::semiring::built_in!();
 
         const NAME: Option<&'static str> = Some($name);
 
         fn encode(weights: &[Self::Weight]) -> Option<Vec<u8>> {
-            postcard::to_stdvec(weights).ok()
+            $encode(weights)
         }
 
         fn decode(bytes: &[u8]) -> Option<Vec<Self::Weight>> {
-            postcard::from_bytes(bytes).ok()
+            $decode(bytes)
         }
     };
 }

@@ -73,7 +73,7 @@ macro_rules! products {
             weight.ln()
         }
 
-        built_in!($name);
+        built_in!($name, Wide::encode, Wide::decode);
     };
 }
 

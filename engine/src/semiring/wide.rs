@@ -75,6 +75,25 @@ impl Wide {
         (!self.is_infinite()).then_some(self.pair())
     }
 
+    /// Twelve bytes each. A team trades so many that a general format would take much of its time.
+    pub(crate) fn encode(numbers: &[Self]) -> Option<Vec<u8>> {
+        let mut bytes = vec![[0; 12]; numbers.len()];
+        for (bytes, number) in bytes.iter_mut().zip(numbers) {
+            bytes[..8].copy_from_slice(&number.mantissa.to_le_bytes());
+            bytes[8..].copy_from_slice(&number.scale.to_le_bytes());
+        }
+        Some(bytes.into_flattened())
+    }
+
+    pub(crate) fn decode(bytes: &[u8]) -> Option<Vec<Self>> {
+        let (numbers, rest) = bytes.as_chunks::<12>();
+        let number = |&[mantissa @ .., a, b, c, d]: &[u8; 12]| Self {
+            mantissa: f64::from_le_bytes(mantissa),
+            scale: i32::from_le_bytes([a, b, c, d]),
+        };
+        rest.is_empty().then(|| numbers.iter().map(number).collect())
+    }
+
     pub(crate) fn to_bits(self) -> (u64, i32) {
         (self.mantissa.to_bits(), self.scale)
     }

@@ -12,7 +12,7 @@ pub use parcel::{Parcel, Piece};
 
 use crate::limits::Halt;
 use crate::store::Dictionary;
-use crate::terms::{Terms, stir};
+use crate::terms::Terms;
 use parcel::{Letter, Reader, Writer};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
@@ -57,7 +57,7 @@ pub struct Share {
 impl Share {
     #[inline]
     pub fn has(self, fingerprint: u64) -> bool {
-        let worker = ((stir(0, fingerprint) & u64::from(u32::MAX)) * self.seat.peers as u64) >> 32;
+        let worker = ((fingerprint >> 32) * self.seat.peers as u64) >> 32;
         (worker == self.seat.index as u64) != self.rest
     }
 
