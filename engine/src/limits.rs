@@ -112,6 +112,10 @@ impl Budget {
         if self.steps < self.next_check { Ok(()) } else { self.check() }
     }
 
+    pub(crate) fn spent(&self) -> u64 {
+        self.steps
+    }
+
     pub(crate) fn hold(&self, bytes: usize) -> Result<(), Halt> {
         if bytes.saturating_mul(self.copies) >> 20 < self.limits.chart_size {
             Ok(())

@@ -12,10 +12,6 @@ use crate::team::{Parcel, Piece};
 use crate::terms::stir;
 use rustc_hash::FxHashMap;
 
-/// A kernel that goes over fewer rows than these in a cell takes less time than trading its sums,
-/// between threads and between processes.
-const HEAVY: [usize; 2] = [4_000, 30_000];
-
 /// Divides the kernels of one cell.
 pub struct Divider<W> {
     /// By clause: the rows that its kernel went over in the last cell, which foretell the next.
@@ -41,8 +37,7 @@ impl<W: Clone> Divider<W> {
     ) -> Flow {
         let (Self { efforts, part }, Task { semiring, stores, .. }) = (self, task);
         let effort = efforts.entry(id).or_default();
-        let is_far = context.team().is_some_and(|team| team.seat.neighbours < team.seat.peers);
-        if *effort < HEAVY[usize::from(is_far)] {
+        if context.team().is_none_or(|team| *effort < team.seat.least_effort()) {
             *effort = apply(task, context, id, memo, sums, None)?;
             return Ok(());
         }

@@ -6,10 +6,10 @@ use super::tables::Update;
 use crate::compile::{Clause, Purpose};
 use crate::semiring::Semiring;
 use crate::store::{Stamp, Table};
-use crate::team::Parcel;
+use crate::team::{Parcel, Team};
 use crate::terms::{Value, stir};
 
-/// How many rows are joined before what they derive is entered. A team divides no fewer.
+/// How many rows are joined before what they derive is entered.
 const BATCH: usize = 256;
 
 /// Where a join that adds rows starts, and so which rows its other atoms may see.
@@ -24,6 +24,14 @@ enum Start {
     /// From new rows of the stratum, which are all those of their relation that are below the stamp
     /// and have not been joined.
     Inner(usize, Stamp),
+}
+
+/// What a team knows of the joins from one atom of a clause. All its workers know the same.
+pub(super) struct Forecast {
+    /// The rows looked at for each row joined, when the team last divided them.
+    effort: usize,
+    /// The rows joined since.
+    rows: usize,
 }
 
 /// Derivations by one clause that are found but not entered.
@@ -91,7 +99,7 @@ impl<S: Semiring> Update<'_, '_, S> {
             }
             let table = |atom: usize| self.sides.stores().table(clause.atoms[atom].relation);
             let smallest = (0..clause.positive).min_by_key(|&atom| table(atom).len());
-            match smallest.filter(|&atom| self.is_divided(id, table(atom).len())) {
+            match smallest.filter(|&atom| self.team(id).is_some() && table(atom).len() >= BATCH) {
                 Some(atom) => {
                     let rows: Vec<u32> = table(atom).rows(Stamp::LIVE).map(|(row, _)| row).collect();
                     self.derive(id, Start::Any(atom), &rows)?;
@@ -131,22 +139,31 @@ impl<S: Semiring> Update<'_, '_, S> {
     }
 
     /// A weight is a sum over all of a row's derivations, and to send those costs more than to find them.
-    fn is_divided(&self, id: usize, rows: usize) -> bool {
+    fn team(&self, id: usize) -> Option<&Team> {
         let head = &self.sides.layout.relations[self.sides.layout.clauses[id].head.relation];
-        rows >= BATCH && !head.weighted && self.context.team().is_some()
+        self.context.team().filter(|_| !head.weighted)
+    }
+
+    /// Few rows are divided if each is likely to join many. Now and then they are anyway, to find out.
+    fn is_divided(&mut self, id: usize, driver: usize, rows: usize) -> bool {
+        let Some(seat) = self.team(id).map(|team| team.seat) else { return false };
+        let forecast = self.forecasts.entry((id, driver)).or_insert(Forecast { effort: 0, rows: BATCH });
+        forecast.rows += rows;
+        rows > 1 && (forecast.rows >= BATCH || rows * forecast.effort >= seat.least_effort())
     }
 
     /// Finds and enters the derivations that use `rows`. Over a whole update each new derivation
     /// is found once: from its row of the stratum that is joined last, or else from its first new
     /// lower row.
     fn derive(&mut self, id: usize, start: Start, rows: &[u32]) -> Flow {
-        let driver = start.driver().filter(|_| self.is_divided(id, rows.len()));
+        let driver = start.driver().filter(|&driver| self.is_divided(id, driver, rows.len()));
         let Some(driver) = driver else {
             return rows.chunks(BATCH).try_for_each(|batch| self.join(id, start, batch));
         };
         let clause = &self.sides.layout.clauses[id];
         let (head, read) = (clause.head.relation, clause.atoms[driver].relation);
         let job = [id, driver, rows.len()].into_iter().fold(0, |job, part| stir(job, part as u64));
+        let mut effort = 0;
         let parcels = super::divide(
             self,
             |update| update.context,
@@ -158,15 +175,18 @@ impl<S: Semiring> Update<'_, '_, S> {
                     .copied()
                     .filter(|&row| share.has(terms.fingerprint(table.row(row))))
                     .collect();
-                let before = update.frontier[head].len();
+                let (before, spent) = (update.frontier[head].len(), update.context.budget.spent());
                 update.derive(id, start, &own)?;
                 let new = &update.frontier[head][before..];
                 let values =
                     new.iter().flat_map(|&row| update.sides.tables[head].row(row)).copied().collect();
-                Ok(Parcel { values, effort: new.len(), ..Parcel::default() })
+                effort = (update.context.budget.spent() - spent) as usize;
+                Ok(Parcel { values, rows: new.len(), effort, ..Parcel::default() })
             },
         )?;
-        for Parcel { values, effort: count, .. } in parcels {
+        effort += parcels.iter().map(|parcel| parcel.effort).sum::<usize>();
+        self.forecasts.insert((id, driver), Forecast { effort: effort / rows.len(), rows: 0 });
+        for Parcel { values, rows: count, .. } in parcels {
             let arity = clause.head.columns.len();
             (0..count).for_each(|at| _ = self.enter_row(head, &values[at * arity..][..arity]));
             self.context.budget.spend(count)?;

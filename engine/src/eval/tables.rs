@@ -5,7 +5,7 @@
 //! back; and new rows are found semi-naively. The weights are then summed afresh for the rows
 //! whose derivations changed.
 
-use super::growth::Found;
+use super::growth::{Forecast, Found};
 use super::join::Join;
 use super::sides::Sides;
 use super::weights::Weights;
@@ -14,7 +14,7 @@ use crate::compile::{Layout, Purpose, Stratum};
 use crate::semiring::Semiring;
 use crate::store::{Stamp, Table};
 use crate::terms::Values;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `shared` is `None` when `tables` are themselves the shared ones. `fresh` says that the stratum
 /// has never been evaluated.
@@ -34,9 +34,19 @@ pub fn update_stratum<S: Semiring>(
     let terms_before = context.terms.allocated;
     let frontier = vec![Vec::new(); layout.relations.len()];
     let joined = vec![Stamp(context.rank); layout.relations.len()];
-    let (weights, seen, found) = Default::default();
-    let mut update =
-        Update { semiring, context, sides: &mut sides, weights, frontier, joined, seen, found, terms_before };
+    let (weights, seen, found, forecasts) = Default::default();
+    let mut update = Update {
+        semiring,
+        context,
+        sides: &mut sides,
+        weights,
+        frontier,
+        joined,
+        seen,
+        found,
+        forecasts,
+        terms_before,
+    };
     if fresh {
         update.start()?;
     } else {
@@ -61,6 +71,8 @@ pub(super) struct Update<'a, 'b, S: Semiring> {
     pub joined: Vec<Stamp>,
     pub seen: FxHashSet<(usize, Values)>,
     pub found: Found,
+    /// By clause and atom.
+    pub forecasts: FxHashMap<(usize, usize), Forecast>,
     pub terms_before: usize,
 }
 

@@ -29,6 +29,13 @@ pub struct Seat {
     pub neighbours: usize,
 }
 
+impl Seat {
+    /// A job that looks at fewer rows than this takes less time than a trade.
+    pub fn least_effort(self) -> usize {
+        if self.neighbours == self.peers { 4_000 } else { 30_000 }
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Message {
     from: usize,

@@ -16,8 +16,10 @@ use std::sync::Arc;
 pub struct Parcel {
     /// Rows of a table, or keys of cells, one after another.
     pub values: Vec<Value>,
+    /// How many rows those are.
+    pub rows: usize,
     pub pieces: Vec<Piece>,
-    /// How many rows it took.
+    /// How many rows were looked at.
     pub effort: usize,
 }
 
@@ -130,13 +132,13 @@ impl Reader {
             let own = dictionaries[*relation].slot(&self.values::<Values>(tuple));
             *entry(entry(&mut self.slots, *relation), *slot as usize) = own;
         }
-        let Parcel { values, pieces, effort } = &letter.parcel;
+        let Parcel { values, rows, pieces, effort } = &letter.parcel;
         let pieces = pieces.iter().map(|&Piece { relation, ref slots, ref weights }| Piece {
             relation,
             slots: slots.iter().map(|&slot| self.slots[relation][slot as usize]).collect(),
             weights: weights.clone(),
         });
-        Ok(Parcel { values: self.values(values), pieces: pieces.collect(), effort: *effort })
+        Ok(Parcel { values: self.values(values), rows: *rows, pieces: pieces.collect(), effort: *effort })
     }
 
     fn values<T: FromIterator<Value>>(&self, theirs: &[Value]) -> T {
