@@ -163,7 +163,7 @@ impl<S: Semiring> Update<'_, '_, S> {
         let clause = &self.sides.layout.clauses[id];
         let (head, read) = (clause.head.relation, clause.atoms[driver].relation);
         let job = [id, driver, rows.len()].into_iter().fold(0, |job, part| stir(job, part as u64));
-        let mut effort = 0;
+        let spent = self.context.budget.spent();
         let parcels = super::divide(
             self,
             |update| update.context,
@@ -175,21 +175,20 @@ impl<S: Semiring> Update<'_, '_, S> {
                     .copied()
                     .filter(|&row| share.has(terms.fingerprint(table.row(row))))
                     .collect();
-                let (before, spent) = (update.frontier[head].len(), update.context.budget.spent());
+                let before = update.frontier[head].len();
                 update.derive(id, start, &own)?;
                 let new = &update.frontier[head][before..];
                 let values =
                     new.iter().flat_map(|&row| update.sides.tables[head].row(row)).copied().collect();
-                effort = (update.context.budget.spent() - spent) as usize;
-                Ok(Parcel { values, rows: new.len(), effort, ..Parcel::default() })
+                Ok(Parcel { values, rows: new.len(), ..Parcel::default() })
             },
         )?;
-        effort += parcels.iter().map(|parcel| parcel.effort).sum::<usize>();
+        let effort = (self.context.budget.spent() - spent) as usize;
         self.forecasts.insert((id, driver), Forecast { effort: effort / rows.len(), rows: 0 });
         for Parcel { values, rows: count, .. } in parcels {
             let arity = clause.head.columns.len();
             (0..count).for_each(|at| _ = self.enter_row(head, &values[at * arity..][..arity]));
-            self.context.budget.spend(count)?;
+
             self.context.budget.hold(self.bytes())?;
         }
         Ok(())

@@ -62,13 +62,16 @@ fn divide<T: ?Sized>(
 ) -> Result<Vec<Parcel>, Stop> {
     let mut team = context(state).team.take().expect("only a team divides a job");
     let (share, is_owner) = (team.share(), team.is_owner);
+    let before = context(state).budget.spent();
     let own = work(state, share);
-    let Context { terms, dictionaries, team: place, work: done, .. } = context(state);
-    let others = own.and_then(|own| Ok(team.trade(job, own, terms, dictionaries)?));
+    let Context { terms, dictionaries, budget, team: place, work: done, .. } = context(state);
+    let steps = budget.spent() - before;
+    let others = own.and_then(|own| Ok(team.trade(job, Parcel { steps, ..own }, terms, dictionaries)?));
     *place = Some(team);
     match others? {
         Some(parcels) => {
             done.shares += parcels.len() as u64;
+            parcels.iter().try_for_each(|parcel| budget.spend(parcel.steps as usize))?;
             Ok(parcels)
         }
         None if is_owner => work(state, share.rest()).map(|_| Vec::new()),

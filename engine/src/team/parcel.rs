@@ -19,8 +19,10 @@ pub struct Parcel {
     /// How many rows those are.
     pub rows: usize,
     pub pieces: Vec<Piece>,
-    /// How many rows were looked at.
+    /// How many rows a kernel went over.
     pub effort: usize,
+    /// The steps that it took, which count against every worker's limit.
+    pub steps: u64,
 }
 
 /// Rows of one relation in one cell.
@@ -132,13 +134,19 @@ impl Reader {
             let own = dictionaries[*relation].slot(&self.values::<Values>(tuple));
             *entry(entry(&mut self.slots, *relation), *slot as usize) = own;
         }
-        let Parcel { values, rows, pieces, effort } = &letter.parcel;
+        let Parcel { values, rows, pieces, effort, steps } = &letter.parcel;
         let pieces = pieces.iter().map(|&Piece { relation, ref slots, ref weights }| Piece {
             relation,
             slots: slots.iter().map(|&slot| self.slots[relation][slot as usize]).collect(),
             weights: weights.clone(),
         });
-        Ok(Parcel { values: self.values(values), rows: *rows, pieces: pieces.collect(), effort: *effort })
+        Ok(Parcel {
+            values: self.values(values),
+            rows: *rows,
+            pieces: pieces.collect(),
+            effort: *effort,
+            steps: *steps,
+        })
     }
 
     fn values<T: FromIterator<Value>>(&self, theirs: &[Value]) -> T {
