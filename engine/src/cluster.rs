@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 /// How long a process waits for the others to start.
 const PATIENCE: Duration = Duration::from_secs(60);
-const RETRY: Duration = Duration::from_millis(20);
+const RETRY: Duration = Duration::from_millis(2);
 /// How long a greeting may take, and how long a connection may be silent before it is probed.
 const SILENCE: Duration = Duration::from_secs(2);
 const MAGIC: &[u8; 8] = b"chartlog";
