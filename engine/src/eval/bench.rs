@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 /// Finding the cells for a run of a kernel takes about as long as this many rows.
 const MATCH: usize = 50;
 
-/// The scratch space and memos in which its cells are computed.
+/// The scratch space and memos in which a layout's cells are computed.
 pub struct Bench<W> {
     pub schedule: Schedule,
     /// By relation.
