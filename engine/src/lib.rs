@@ -5,6 +5,7 @@
 //! the rows in `store`, and hands the weights of recursive items to `cycles`. Workers that derive
 //! one large space together are a `team`.
 
+mod clock;
 mod cluster;
 mod compile;
 mod cycles;
@@ -24,6 +25,7 @@ mod team;
 mod terms;
 mod worker;
 
+pub use clock::Clock;
 pub use cluster::Cluster;
 pub use compile::Demand;
 pub use engine::{Change, Engine, Rows};

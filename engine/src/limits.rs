@@ -93,11 +93,14 @@ impl Budget {
         Self { limits, interrupt, deadline: None, steps: 0, next_check: 0, copies: 1 }
     }
 
-    /// Starts the count of steps afresh, and with `timed`, the clock.
-    pub(crate) fn restart(&mut self, timed: bool) {
-        if timed {
-            self.deadline = self.limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        }
+    /// Sets the deadline for a request, of whose time some is `spent` already.
+    pub(crate) fn begin(&mut self, spent: Duration) {
+        self.deadline =
+            self.limits.timeout.and_then(|timeout| Instant::now().checked_add(timeout.saturating_sub(spent)));
+    }
+
+    /// Starts the count of steps afresh.
+    pub(crate) fn restart(&mut self) {
         (self.steps, self.next_check) = (0, 0);
     }
 
@@ -135,7 +138,7 @@ impl Budget {
         self.next_check = (self.steps + Self::STRIDE).min(self.limits.steps);
         if self.steps > self.limits.steps {
             Err(Halt::Steps)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Halt::Timeout)
         } else if self.interrupt.load(Ordering::Relaxed) {
             Err(Halt::Interrupted)

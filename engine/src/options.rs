@@ -1,5 +1,6 @@
 //! What an engine is to compute, and on what.
 
+use crate::clock::Clock;
 use crate::cluster::Cluster;
 use crate::compile::Demand;
 use crate::limits::Limits;
@@ -27,6 +28,8 @@ pub struct Runtime {
     pub cluster: Option<Cluster>,
     /// What one request may cost.
     pub limits: Limits,
+    /// What counts against the timeout.
+    pub clock: Clock,
     /// While this is set, work in this process stops with [`Halt::Interrupted`](crate::Halt).
     pub interrupt: Arc<AtomicBool>,
 }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use std::any::Any;
 use std::ops::AddAssign;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 /// One instance of the program, with local facts of its own. Spaces never see one another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -64,6 +65,8 @@ pub enum Ask {
 pub struct Request {
     /// The engine that it is for, among those that share the workers.
     pub engine: u64,
+    /// How much of the timeout is used up.
+    pub spent: Duration,
     /// Given in an engine's first request.
     pub install: Option<Install>,
     /// Whether it is the engine's last.

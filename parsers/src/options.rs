@@ -119,6 +119,7 @@ impl Options {
             workers: self.workers,
             cluster: self.cluster.clone(),
             limits,
+            clock: Default::default(),
             interrupt: self.interrupt.clone(),
         }
     }

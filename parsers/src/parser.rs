@@ -215,6 +215,8 @@ impl Parser {
     ) -> Outcomes<T> {
         let numbered: Vec<(u64, &Input)> = (self.inputs..).zip(inputs).collect();
         self.inputs += inputs.len() as u64;
+        // Side by side, an input that uses up the time must not take it from the others.
+        let _timing = (inputs.len() == 1).then(|| self.charts.clock.start());
         let outcomes = work(&mut self.charts, &numbered);
         numbered.iter().for_each(|&(number, _)| self.charts.forget(number));
         outcomes

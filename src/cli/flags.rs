@@ -1,7 +1,9 @@
 //! The flags that several commands have.
 
 use super::output::{Outcome, report, warn};
-use chartlog::{Algorithm, Encoding, Format, Grammar, GrammarOptions, Limits, Options, SemiringKind};
+use chartlog::{Algorithm, Encoding, Error, Format, Grammar, GrammarOptions, Limits, Options, SemiringKind};
+use chartlog_parsers::text;
+use chartlog_rules::Source;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -125,6 +127,11 @@ impl EngineFlags {
         }
     }
 
+    /// `--encoding` is for the data, so the encoding of rules is always detected.
+    pub fn read_rules(&self, path: &Path) -> Result<Source, Error> {
+        text::read(path, None, &self.limits())
+    }
+
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.semiring = self.semiring.unwrap_or_default();
@@ -146,9 +153,16 @@ impl GrammarFlags {
         options
     }
 
+    fn algorithm(&self, path: &Path) -> Result<Algorithm, Error> {
+        if !path.is_file() || Algorithm::built_in().any(|algorithm| path == Path::new(algorithm.name())) {
+            return Algorithm::load(path);
+        }
+        self.engine.read_rules(path).map(|source| Algorithm::from_text(source.name(), source.text()))
+    }
+
     pub fn options(&self) -> Outcome<Options> {
         let mut options = self.engine.options();
-        options.algorithm = self.algorithm.as_ref().map(Algorithm::load).transpose()?;
+        options.algorithm = self.algorithm.as_deref().map(|path| self.algorithm(path)).transpose()?;
         options.unknown.clone_from(&self.unknown);
         Ok(options)
     }

@@ -51,7 +51,8 @@ enum Update {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let program = Program::load(&arguments.program)?;
+    let source = arguments.flags.read_rules(&arguments.program)?;
+    let program = Program::from_text(source.name(), source.text())?;
     let mut options = arguments.flags.options();
     options.semiring = arguments.flags.semiring.unwrap_or(SemiringKind::Boolean);
     let semiring = options.semiring.to_string();

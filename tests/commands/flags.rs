@@ -40,3 +40,16 @@ fn a_treebank_takes_no_flags_for_reading_a_grammar() {
         assert!(run.status == Some(2) && run.err.contains("cannot be used with"), "{}", run.err);
     }
 }
+
+#[test]
+fn the_limit_on_files_holds_for_rules_too() {
+    let folder = Folder::with(&[("g", "S -> 'a'"), ("p.rules", "goal(J) :- token(0, J, W).")]);
+    for command in ["run p.rules", "parse g a --algorithm p.rules"] {
+        let run = folder.run(&format!("{command} --max-file-size 20"), "");
+        assert!(
+            run.status == Some(2) && run.err.contains("p.rules") && run.err.contains("--max-file-size"),
+            "{}",
+            run.err
+        );
+    }
+}

@@ -8,6 +8,7 @@ mod rows;
 pub use commit::Change;
 pub use questions::Rows;
 
+use crate::clock::Clock;
 use crate::compile::Layout;
 use crate::dataflow::{Epoch, Workers};
 use crate::failure::Failure;
@@ -20,6 +21,7 @@ use chartlog_rules::{Diagnostic, Program, Term};
 use facts::Facts;
 use rows::{Place, Row, RowMap};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 
 /// A program that runs under a semiring.
 ///
@@ -45,6 +47,7 @@ pub struct Engine<S: Semiring> {
     started: bool,
     next_space: Space,
     work: Work,
+    clock: Clock,
 }
 
 impl<S: Semiring> Engine<S> {
@@ -70,7 +73,7 @@ impl<S: Semiring> Engine<S> {
             absent_rules
                 .extend(is_absent(&semiring, &leaf).map_err(|cause| rule.error(cause))?.then_some(index));
         }
-        let Runtime { workers, cluster, limits, interrupt } = options.runtime;
+        let Runtime { workers, cluster, limits, clock, interrupt } = options.runtime;
         let setup = Arc::new(Setup { program, local, demands, absent_rules, limits, interrupt, far: false });
         let limits = &setup.limits;
         let layout = Layout::new(&setup, &mut Terms::new(limits.term_size), true, S::WEIGHTLESS)
@@ -108,6 +111,7 @@ impl<S: Semiring> Engine<S> {
             started,
             next_space,
             work,
+            clock,
         })
     }
 
@@ -201,13 +205,19 @@ impl<S: Semiring> Engine<S> {
         if epoch.requests.is_empty() {
             return Ok(Vec::new());
         }
+        let start = Instant::now();
         let replies = self.workers.lock().unwrap_or_else(PoisonError::into_inner).exchange(epoch)?;
+        // The shared tables are made once, and not for the request that happens to come first.
+        if self.started {
+            self.clock.charge(start.elapsed());
+        }
         replies.iter().for_each(|reply| self.work += reply.work);
         Ok(replies)
     }
 
     fn request(&self) -> Request {
-        Request { engine: self.number, ..Request::default() }
+        let spent = if self.started { self.clock.spent() } else { Default::default() };
+        Request { engine: self.number, spent, ..Request::default() }
     }
 
     fn failure(&self, fault: Fault) -> Failure {

@@ -188,7 +188,6 @@ impl<S: Semiring> Update<'_, '_, S> {
         for Parcel { values, rows: count, .. } in parcels {
             let arity = clause.head.columns.len();
             (0..count).for_each(|at| _ = self.enter_row(head, &values[at * arity..][..arity]));
-
             self.context.budget.hold(self.bytes())?;
         }
         Ok(())

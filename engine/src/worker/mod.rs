@@ -199,7 +199,7 @@ impl<S: Semiring> Worker<S> {
 
     fn restart(&mut self, undo: bool) {
         self.context.blame.0 = usize::MAX;
-        if undo { self.context.budget.suspend() } else { self.context.budget.restart(false) }
+        if undo { self.context.budget.suspend() } else { self.context.budget.restart() }
     }
 
     fn fault(&mut self, stop: Stop, mode: usize) -> Fault {
@@ -225,7 +225,7 @@ impl<S: Semiring> Evaluator for Worker<S> {
         chart: &mut dyn Arrangement,
         line: &Rc<dyn Line>,
     ) -> Reply {
-        self.context.budget.restart(true);
+        self.context.budget.begin(request.spent);
         let mut changes = Changes { reply: Reply::default(), weights: Vec::new() };
         let questions = std::mem::take(&mut request.questions);
         if questions.is_empty() {

@@ -60,6 +60,23 @@ fn a_refused_update_changes_nothing() {
 }
 
 #[test]
+fn commits_share_the_timeout_while_the_clock_runs() {
+    let runtime = limited(|limits| limits.timeout = Some(Duration::from_millis(250)), 1);
+    let clock = runtime.clock.clone();
+    let (mut engine, space) = start(PROGRAM, Counting, &["from", "to"], runtime);
+    engine.insert(space, "from", ints(&[0]), None).unwrap();
+    engine.commit().unwrap();
+    let mut count_to = |to| {
+        engine.insert(space, "to", ints(&[to]), None).unwrap();
+        engine.commit().map(|changes| changes.len()).map_err(|failure| failure.halt)
+    };
+    let running = clock.start();
+    assert_eq!([i64::MAX, 3].map(&mut count_to), [Err(Some(Halt::Timeout)); 2]);
+    drop(running);
+    assert_eq!(count_to(3), Ok(3));
+}
+
+#[test]
 fn one_space_fails_and_the_others_go_on() {
     let (mut engine, first) =
         start(PROGRAM, Counting, &["from", "to"], limited(|limits| limits.steps = 10_000, 1));

@@ -6,7 +6,7 @@ use super::programs::{ACCEPTED, Recipe};
 use crate::formalism::word_term;
 use crate::grammar::Edit;
 use chartlog_engine::semiring::{Count, Semiring, Wide};
-use chartlog_engine::{Engine, Failure, Item, Space, Work};
+use chartlog_engine::{Engine, Failure, Item, Runtime, Space, Work};
 use chartlog_rules::{Diagnostic, Term, seed_name};
 use rustc_hash::FxHashMap;
 use std::any::Any;
@@ -67,11 +67,8 @@ impl<S: Semiring> Lens<S> {
             .to_vec();
         let names = demands.iter().map(|(name, relation, _)| (*name, relation.clone())).collect();
         let demands = demands.into_iter().map(|(_, relation, demand)| (relation, demand)).collect();
-        let engine = Engine::new(
-            program,
-            semiring,
-            chartlog_engine::Options { local, demands, runtime: charts.options.runtime() },
-        )?;
+        let runtime = Runtime { clock: charts.clock.clone(), ..charts.options.runtime() };
+        let engine = Engine::new(program, semiring, chartlog_engine::Options { local, demands, runtime })?;
         let mut lens = Self { engine, names, shown: FxHashMap::default() };
 
         let Charts { grammar, formalism, .. } = charts;

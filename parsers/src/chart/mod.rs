@@ -15,7 +15,7 @@ use crate::formalism::{Formalism, formalism};
 use crate::grammar::Edit;
 use crate::{Algorithm, Grammar, Options, SemiringKind};
 use chartlog_engine::semiring::{Boolean, Counting, Inside, Semiring, Viterbi};
-use chartlog_engine::{Failure, Space};
+use chartlog_engine::{Clock, Failure, Space};
 use chartlog_rules::Diagnostic;
 use programs::Programs;
 use std::any::{Any, TypeId};
@@ -27,6 +27,8 @@ pub(crate) struct Charts {
     pub grammar: Grammar,
     pub options: Options,
     pub formalism: &'static dyn Formalism,
+    /// While it runs, the lenses have one timeout between them.
+    pub clock: Clock,
     programs: Programs,
     lenses: Vec<(LensKey, Box<dyn AnyLens>)>,
 }
@@ -49,6 +51,7 @@ impl Charts {
             grammar,
             options: options.clone(),
             formalism,
+            clock: Clock::default(),
             programs: Programs { chosen, default },
             lenses: Vec::new(),
         })

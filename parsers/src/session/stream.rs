@@ -110,6 +110,7 @@ impl Stream<'_> {
 
     /// Weighs each prefix of the input, under the inside semiring whatever the session's.
     pub fn prefixes(&mut self, wanted: Wanted) -> Result<Prefixes, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let (number, input) = (self.head().family, self.input());
         prefixes(&mut self.session.charts, SemiringKind::Inside, &[(number, &input)], wanted)?.swap_remove(0)
     }
@@ -117,6 +118,7 @@ impl Stream<'_> {
     /// What may follow. The probabilities are those of the inside semiring, whatever the session's.
     #[expect(clippy::should_implement_trait, reason = "it asks, and does not advance")]
     pub fn next(&mut self) -> Result<Next, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let head = self.head();
         if self.session.charts.options.semiring == SemiringKind::Inside {
             let space = self.family(head).space;
@@ -128,6 +130,7 @@ impl Stream<'_> {
 
     /// The best readings of the input, or if it is only a prefix, of the sentences that begin with it.
     pub fn best(&mut self, count: usize) -> Result<Vec<Reading>, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let (number, input) = (self.head().family, self.input());
         match self.state().status {
             Status::Complete => self.session.charts.best(&[(number, &input)], count)?.swap_remove(0),
@@ -138,6 +141,7 @@ impl Stream<'_> {
 
     /// For a DCG or a feature grammar, the distinct instances of the start category, sorted.
     pub fn answers(&mut self) -> Result<Option<Vec<String>>, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let (number, input) = (self.head().family, self.input());
         if self.state().status != Status::Complete || self.session.grammar().format().notation().is_none() {
             return Ok(self.session.grammar().format().notation().map(|_| Vec::new()));
@@ -148,18 +152,21 @@ impl Stream<'_> {
 
     /// All the derivations of the input as a sentence.
     pub fn forest(&mut self) -> Result<Forest, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let (number, input) = (self.head().family, self.input());
         self.session.charts.forest(number, &input)
     }
 
     /// The marginals of the constituents of the input as a sentence.
     pub fn marginals(&mut self) -> Result<Vec<Marginal>, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let (number, input) = (self.head().family, self.input());
         self.session.charts.marginals(number, &input)
     }
 
     /// Why the input is not a sentence, if it is not.
     pub fn rejection(&mut self) -> Result<Option<Rejection>, Diagnostic> {
+        let _timing = self.session.charts.clock.start();
         let (number, input) = (self.head().family, self.input());
         (self.state().status != Status::Complete)
             .then(|| self.session.charts.rejection(number, &input))
