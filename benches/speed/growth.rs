@@ -5,6 +5,7 @@ use crate::edits::afresh;
 use crate::measure::{median, ms, peak_megabytes, rerun, resident_megabytes, row, timed};
 use chartlog::SemiringKind::{Counting, Inside};
 use chartlog::{Grammar, GrammarOptions, Session};
+use std::ops::Range;
 
 pub fn left() {
     recursive("left", "S -> S 'a' [0.5] | 'a' [0.5]");
@@ -19,20 +20,26 @@ pub fn mutual() {
 }
 
 fn recursive(name: &str, text: &str) {
-    let mut session = Session::new(grammar(text)).unwrap();
-    let (mut times, mut memory) = (Vec::new(), Vec::new());
-    for length in [2050, 10_000, 20_000, 30_000] {
-        times.extend((times.len()..length).map(|_| timed(|| session.push("a").unwrap()).1));
-        memory.push(format!("{:.0}", resident_megabytes()));
-    }
-    let [early, late] = [200, 2000].map(|word| median(&times[word - 50..word + 50]));
+    let fresh = || Session::new(grammar(text)).unwrap();
+    let push =
+        |session: &mut Session, words: usize| (0..words).for_each(|_| drop(session.push("a").unwrap()));
+    let mut session = fresh();
+    let memory = [10_000; 3].map(|words| {
+        push(&mut session, words);
+        format!("{:.0}", resident_megabytes())
+    });
+    let [mut short, mut long] = [fresh(), fresh()];
+    push(&mut short, 100);
+    push(&mut long, 1900);
+    let [early, late] =
+        in_turn(5, |_| push(&mut short, 40), |_| push(&mut long, 40)).map(|seconds| seconds / 40.0);
     row(
         format_args!("{name}-recursive grammar"),
         format_args!(
             "word 2,000 costs {:.2} times word 200 ({}); {} MB at 10, 20 and 30 thousand words",
             late / early,
             ms(early),
-            memory[1..].join(", ")
+            memory.join(", ")
         ),
     );
 }
@@ -110,23 +117,37 @@ pub fn scale() {
 
 /// Ever new words, rules and streams. `tests/soak.rs` checks the answers and counts the bytes.
 pub fn soak() {
-    let english = Grammar::load("builtin:english", &GrammarOptions::default()).unwrap();
-    let mut session = Session::with_options(english, &options(Counting)).unwrap();
-    let tenths: Vec<(f64, f64)> = (0..10)
-        .map(|tenth| {
-            (
-                timed(|| {
-                    (tenth * 1000..(tenth + 1) * 1000)
-                        .for_each(|round| crate::churn::round(&mut session, round))
-                })
-                .1,
-                resident_megabytes(),
-            )
-        })
-        .collect();
-    let (first, last) = (tenths[0], tenths[9]);
+    // A round is ten edits.
+    const ROUNDS: usize = 10_000;
+    let fresh = || {
+        let english = Grammar::load("builtin:english", &GrammarOptions::default()).unwrap();
+        Session::with_options(english, &options(Counting)).unwrap()
+    };
+    let edit = |session: &mut Session, rounds: Range<usize>| {
+        rounds.for_each(|round| crate::churn::round(session, round))
+    };
+    let mut old = fresh();
+    let [before, after] = [0..ROUNDS / 10, ROUNDS / 10..ROUNDS].map(|rounds| {
+        edit(&mut old, rounds);
+        resident_megabytes()
+    });
+    let mut young = fresh();
+    let turn = |from: usize, turn: usize| from + 50 * turn..from + 50 * (turn + 1);
+    let [early, late] =
+        in_turn(20, |at| edit(&mut young, turn(0, at)), |at| edit(&mut old, turn(ROUNDS, at)));
     row(
-        "100,000 mixed edits, the last 10,000 against the first",
-        format_args!("{:.2} times the time, {:.2} times the memory", last.0 / first.0, last.1 / first.1),
+        "after 100,000 mixed edits",
+        format_args!(
+            "{:.2} times the time of a new session; {:.2} times the memory after 10,000",
+            late / early,
+            after / before
+        ),
     );
+}
+
+/// The median time of a step of each. They take turns, so a machine that slows down slows both.
+fn in_turn(steps: usize, mut one: impl FnMut(usize), mut other: impl FnMut(usize)) -> [f64; 2] {
+    let times: (Vec<f64>, Vec<f64>) =
+        (0..steps).map(|step| (timed(|| one(step)).1, timed(|| other(step)).1)).unzip();
+    [median(&times.0), median(&times.1)]
 }
