@@ -2,6 +2,7 @@
 
 mod graph;
 mod line;
+mod wait;
 
 use crate::protocol::{Fact, Reply, Request};
 use crate::worker::Host;
@@ -11,15 +12,12 @@ use std::any::Any;
 use std::net::TcpStream;
 use std::rc::Rc;
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
 use timely::communication::{Hooks, WorkerGuards};
 use timely::worker::Worker;
 use timely::{CommunicationConfig, WorkerConfig};
-
-/// How long a thread stays awake for a message. Waking one takes as long as a small request.
-const SPIN: Duration = Duration::from_micros(50);
+use wait::receive;
 
 /// For each worker in this process, its end of a network; and what waits for that to close.
 type Network = (Vec<AllocatorBuilder>, Box<dyn Any + Send>);
@@ -130,14 +128,6 @@ impl Drop for Outbox {
             _ = self.0.send(None);
         }
     }
-}
-
-fn receive<T>(channel: &Receiver<T>) -> Option<T> {
-    let start = Instant::now();
-    while channel.is_empty() && start.elapsed() < SPIN {
-        std::hint::spin_loop();
-    }
-    channel.recv().ok()
 }
 
 fn run(worker: &mut Worker, host: Host, inbox: &Receiver<Epoch>, outbox: &Outbox) {
