@@ -2,10 +2,9 @@
 
 use crate::corpus::{Corpus, data, grammar, options};
 use crate::edits::afresh;
-use crate::measure::{median, ms, peak_megabytes, rerun, resident_megabytes, row, timed};
+use crate::measure::{in_turn, median, ms, peak_megabytes, rerun, resident_megabytes, row, timed};
 use chartlog::SemiringKind::{Counting, Inside};
 use chartlog::{Grammar, GrammarOptions, Session};
-use std::ops::Range;
 
 pub fn left() {
     recursive("left", "S -> S 'a' [0.5] | 'a' [0.5]");
@@ -19,10 +18,12 @@ pub fn mutual() {
     recursive("mutually right", "S -> 'a' T [0.5] | 'a' [0.5]\nT -> 'a' U [0.5] | 'a' [0.5]\nU -> 'a' S");
 }
 
+fn push(session: &mut Session, words: usize) {
+    (0..words).for_each(|_| drop(session.push("a").unwrap()));
+}
+
 fn recursive(name: &str, text: &str) {
     let fresh = || Session::new(grammar(text)).unwrap();
-    let push =
-        |session: &mut Session, words: usize| (0..words).for_each(|_| drop(session.push("a").unwrap()));
     let mut session = fresh();
     let memory = [10_000; 3].map(|words| {
         push(&mut session, words);
@@ -31,8 +32,8 @@ fn recursive(name: &str, text: &str) {
     let [mut short, mut long] = [fresh(), fresh()];
     push(&mut short, 100);
     push(&mut long, 1900);
-    let [early, late] =
-        in_turn(5, |_| push(&mut short, 40), |_| push(&mut long, 40)).map(|seconds| seconds / 40.0);
+    let [early, late] = in_turn(5, [&mut || push(&mut short, 40), &mut || push(&mut long, 40)])
+        .map(|times| median(&times) / 40.0);
     row(
         format_args!("{name}-recursive grammar"),
         format_args!(
@@ -46,8 +47,7 @@ fn recursive(name: &str, text: &str) {
 
 pub fn ambiguous() {
     let mut session = Session::new(grammar("S -> S S | 'a'")).unwrap();
-    let [short, long] = [0; 2]
-        .map(|_| (timed(|| (0..300).for_each(|_| drop(session.push("a").unwrap()))).1, peak_megabytes()));
+    let [short, long] = [0; 2].map(|_| (timed(|| push(&mut session, 300)).1, peak_megabytes()));
     row(
         "S -> S S or 'a'",
         format_args!(
@@ -117,24 +117,21 @@ pub fn scale() {
 
 /// Ever new words, rules and streams. `tests/soak.rs` checks the answers and counts the bytes.
 pub fn soak() {
-    // A round is ten edits.
-    const ROUNDS: usize = 10_000;
+    // A new session, as a function that does so many more rounds of ten edits.
     let fresh = || {
         let english = Grammar::load("builtin:english", &GrammarOptions::default()).unwrap();
-        Session::with_options(english, &options(Counting)).unwrap()
-    };
-    let edit = |session: &mut Session, rounds: Range<usize>| {
-        rounds.for_each(|round| crate::churn::round(session, round))
+        let (mut session, mut rounds) = (Session::with_options(english, &options(Counting)).unwrap(), 0..);
+        move |more: usize| {
+            rounds.by_ref().take(more).for_each(|round| crate::churn::round(&mut session, round))
+        }
     };
     let mut old = fresh();
-    let [before, after] = [0..ROUNDS / 10, ROUNDS / 10..ROUNDS].map(|rounds| {
-        edit(&mut old, rounds);
+    let [before, after] = [1000, 9000].map(|rounds| {
+        old(rounds);
         resident_megabytes()
     });
     let mut young = fresh();
-    let turn = |from: usize, turn: usize| from + 50 * turn..from + 50 * (turn + 1);
-    let [early, late] =
-        in_turn(20, |at| edit(&mut young, turn(0, at)), |at| edit(&mut old, turn(ROUNDS, at)));
+    let [early, late] = in_turn(20, [&mut || young(50), &mut || old(50)]).map(|times| median(&times));
     row(
         "after 100,000 mixed edits",
         format_args!(
@@ -143,11 +140,4 @@ pub fn soak() {
             after / before
         ),
     );
-}
-
-/// The median time of a step of each. They take turns, so a machine that slows down slows both.
-fn in_turn(steps: usize, mut one: impl FnMut(usize), mut other: impl FnMut(usize)) -> [f64; 2] {
-    let times: (Vec<f64>, Vec<f64>) =
-        (0..steps).map(|step| (timed(|| one(step)).1, timed(|| other(step)).1)).unzip();
-    [median(&times.0), median(&times.1)]
 }

@@ -11,13 +11,18 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (result, start.elapsed().as_secs_f64())
 }
 
-/// The least seconds of each of some tasks, over rounds in which they take turns.
-pub fn side_by_side<const N: usize>(rounds: usize, mut tasks: [&mut dyn FnMut(); N]) -> [f64; N] {
-    let mut least = [f64::INFINITY; N];
+/// The seconds of each task in each round. They take turns, so a machine that slows down slows all.
+pub fn in_turn<const N: usize>(rounds: usize, mut tasks: [&mut dyn FnMut(); N]) -> [Vec<f64>; N] {
+    let mut times = [const { Vec::new() }; N];
     for _ in 0..rounds {
-        least.iter_mut().zip(&mut tasks).for_each(|(least, task)| *least = least.min(timed(task).1));
+        times.iter_mut().zip(&mut tasks).for_each(|(times, task)| times.push(timed(task).1));
     }
-    least
+    times
+}
+
+/// The least seconds of each of some tasks, over rounds in which they take turns.
+pub fn side_by_side<const N: usize>(rounds: usize, tasks: [&mut dyn FnMut(); N]) -> [f64; N] {
+    in_turn(rounds, tasks).map(|times| quantile(&times, 0.0))
 }
 
 /// The value that this share of `values` does not exceed.
