@@ -21,14 +21,12 @@
 mod database;
 
 pub use chartlog_engine::Item;
-pub use chartlog_parsers::analysis::{
-    Child, Forest, ForestRule, Marginal, Next, NextWord, Node, Reading, Rejection,
+pub use chartlog_parsers::model::{
+    Child, Forest, ForestRule, Link, Name, Node, Reading, Rule, Step, Symbol, WeightedRule,
 };
-pub use chartlog_parsers::grammar::{Name, Rule, Symbol, WeightedRule};
-pub use chartlog_parsers::lattice::Link;
+pub use chartlog_parsers::query::{Marginal, Next, NextWord, Rejection};
 pub use chartlog_parsers::session::{State, Status, Stream};
 pub use chartlog_parsers::text::Encoding;
-pub use chartlog_parsers::tree::Step;
 pub use chartlog_parsers::{
     Algorithm, Format, Grammar, GrammarOptions, Iteration, Lattice, LatticeOptions, Limits, Options, Parse,
     Parser, Prefixes, SemiringKind, Session, Tree, Treebank, Wanted, train,

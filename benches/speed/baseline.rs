@@ -4,7 +4,7 @@
 //! their rules, and sentences whose weights fit in an `f64`.
 
 use chartlog::Grammar;
-use chartlog_parsers::grammar::{Rule, Symbol};
+use chartlog_parsers::model::{Rule, Symbol};
 use std::collections::{BTreeMap, HashMap};
 
 type Sparse = Vec<(u32, f64)>;

@@ -1,32 +1,36 @@
 //! The parsing algorithms, grammar formats and sessions of chartlog.
+//!
+//! Data flows one way: text, model, facts, changed cells, answers. So do the imports, since each
+//! module uses only those above it.
+//!
+//! | module | what it does |
+//! | --- | --- |
+//! | `limits`, [`text`] | bounds on an input, and the one reader of files and streams |
+//! | [`model`] | grammars, lattices, trees and forests, as plain data |
+//! | [`formats`] | text to model, and back |
+//! | `formalism` | model to facts, which `.rules` files apply, and derivations to trees |
+//! | `chart` | one engine for each quantity |
+//! | [`query`] | weights, trees, forests, marginals and next words |
+//! | [`session`] | streams, forks and edits; whole sentences |
+//! | [`authoring`], `training` | one folder for each use, none importing another |
+//!
+//! No algorithm is written in Rust. Each is a rule program in `algorithms/`.
 
-mod algorithm;
-pub mod analysis;
-mod attribute;
+pub mod authoring;
 mod chart;
-mod drawing;
 mod formalism;
-mod formats;
-pub mod grammar;
-pub mod lattice;
+pub mod formats;
 mod limits;
-mod options;
-mod parser;
+pub mod model;
+pub mod query;
 pub mod session;
-pub mod suite;
 pub mod text;
 mod training;
-pub mod tree;
-mod treebank;
 
-pub use algorithm::Algorithm;
-pub use formats::Format;
-pub use grammar::{Grammar, GrammarOptions};
-pub use lattice::{Lattice, LatticeOptions};
+pub use chart::{Options, SemiringKind};
+pub use formalism::Algorithm;
+pub use formats::{LatticeOptions, Treebank};
 pub use limits::Limits;
-pub use options::{Options, SemiringKind};
-pub use parser::{Parse, Parser, Prefixes, Wanted};
-pub use session::Session;
+pub use model::{Format, Grammar, GrammarOptions, Lattice, Tree};
+pub use session::{Parse, Parser, Prefixes, Session, Wanted};
 pub use training::{Iteration, train};
-pub use tree::Tree;
-pub use treebank::Treebank;

@@ -2,9 +2,8 @@
 
 use crate::lexer::{self, Kind, Token};
 use crate::syntax::{Atom, Comparison, Condition, Declaration, Expr, Key, Rule, Statements};
+use crate::term::KEYWORDS;
 use crate::{CONS, Diagnostic, Function, Name, Source, Span, Term, closest};
-
-pub const KEYWORDS: &[&str] = &["if", "not", "mod"];
 
 /// Terms and rule bodies are walked recursively, so their size is bounded.
 const MOST_NESTING: usize = 200;
@@ -39,16 +38,20 @@ pub fn statements(source: &Source) -> Parsed<Statements> {
     }
 }
 
-pub fn term(source: &Source) -> Parsed<Term> {
-    let mut parser = Parser::new(source)?;
-    let term = parser.expr()?;
-    parser.eat(".");
-    match (term, &parser.peek().kind) {
-        (Expr::Ground(term), Kind::End) => Ok(term),
-        (Expr::Ground(_), _) => Err(parser.expected("the end")),
-        _ => Err(source
-            .error(0..source.text().len(), "expected a term without variables or arithmetic")
-            .with_help("put double quotes around a symbol that starts with a capital")),
+impl Term {
+    /// Reads a term as the rule language writes it. `origin` is what an error calls the text.
+    pub fn parse(origin: &str, text: &str) -> Result<Self, Diagnostic> {
+        let source = &Source::new(origin, text);
+        let mut parser = Parser::new(source)?;
+        let term = parser.expr()?;
+        parser.eat(".");
+        match (term, &parser.peek().kind) {
+            (Expr::Ground(term), Kind::End) => Ok(term),
+            (Expr::Ground(_), _) => Err(parser.expected("the end")),
+            _ => Err(source
+                .error(0..source.text().len(), "expected a term without variables or arithmetic")
+                .with_help("put double quotes around a symbol that starts with a capital")),
+        }
     }
 }
 

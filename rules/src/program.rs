@@ -110,7 +110,7 @@ impl Program {
             }
         }
         program.statements = statements;
-        for (id, stratum) in strata::stratify(&program)?.into_iter().enumerate() {
+        for (id, stratum) in strata::stratify(program.rules(), &program.ids)?.into_iter().enumerate() {
             program.relations[id].stratum = stratum;
         }
         Ok(program)

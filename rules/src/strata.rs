@@ -1,26 +1,27 @@
 //! Orders relations so that each comes after those it reads, and mutually recursive ones together.
 
-use crate::Diagnostic;
-use crate::program::Program;
+use crate::syntax::Rule;
+use crate::{Diagnostic, Name};
 use petgraph::graph::{DiGraph, NodeIndex};
+use std::collections::HashMap;
 
-/// The stratum of each relation. Fails where a relation depends on its own negation.
-pub fn stratify(program: &Program) -> Result<Vec<usize>, Diagnostic> {
+/// The stratum of each relation, by its id. Fails where a relation depends on its own negation.
+pub fn stratify(rules: &[Rule], ids: &HashMap<Name, usize>) -> Result<Vec<usize>, Diagnostic> {
     let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<NodeIndex> = program.relations().iter().map(|_| graph.add_node(())).collect();
-    for rule in program.rules() {
+    let nodes: Vec<NodeIndex> = ids.iter().map(|_| graph.add_node(())).collect();
+    for rule in rules {
         for (atom, _) in rule.reads() {
-            graph.add_edge(nodes[program.id_of(&rule.head)], nodes[program.id_of(atom)], ());
+            graph.add_edge(nodes[ids[&rule.head.relation]], nodes[ids[&atom.relation]], ());
         }
     }
     let mut strata = vec![0; nodes.len()];
     for (stratum, component) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
         component.into_iter().for_each(|node| strata[node.index()] = stratum);
     }
-    for rule in program.rules() {
-        let own = strata[program.id_of(&rule.head)];
+    for rule in rules {
+        let own = strata[ids[&rule.head.relation]];
         if let Some((atom, _)) =
-            rule.reads().find(|&(atom, negated)| negated && strata[program.id_of(atom)] == own)
+            rule.reads().find(|&(atom, negated)| negated && strata[ids[&atom.relation]] == own)
         {
             let (head, negated) = (&rule.head.relation, &atom.relation);
             let message = format!(

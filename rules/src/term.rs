@@ -1,6 +1,5 @@
 //! Ground terms: the values in a relation's columns.
 
-use crate::{Diagnostic, Source, parser};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
@@ -10,6 +9,9 @@ pub type Name = Arc<str>;
 
 /// The functor of a list cell. In a [`Term`] it shows only where a list does not end in `[]`.
 pub const CONS: &str = "[|]";
+
+/// The words that the language keeps for itself. A symbol spelled so is written in quotes.
+pub(crate) const KEYWORDS: &[&str] = &["if", "not", "mod"];
 
 /// A value without variables. It displays as the rule language writes it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -34,11 +36,6 @@ impl Term {
     /// The term `functor(arguments...)`.
     pub fn compound(functor: &str, arguments: impl IntoIterator<Item = Term>) -> Self {
         Self::Compound(functor.into(), arguments.into_iter().collect())
-    }
-
-    /// Reads a term as the rule language writes it. `origin` is what an error calls the text.
-    pub fn parse(origin: &str, text: &str) -> Result<Self, Diagnostic> {
-        parser::term(&Source::new(origin, text))
     }
 
     /// What a column of a fact file stands for: an integer if it is written as one is printed, and
@@ -99,7 +96,7 @@ impl fmt::Display for Term {
 
 fn write_symbol(f: &mut fmt::Formatter<'_>, name: &str) -> fmt::Result {
     let plain = name.starts_with(char::is_lowercase) && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    if plain && !parser::KEYWORDS.contains(&name) {
+    if plain && !KEYWORDS.contains(&name) {
         return f.write_str(name);
     }
     f.write_str("\"")?;

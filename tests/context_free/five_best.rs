@@ -2,7 +2,7 @@
 //! code with the engine, and takes a grammar without empty rules whose words stand alone in their rules.
 
 use chartlog::Grammar;
-use chartlog_parsers::grammar::{Name, Rule, Symbol};
+use chartlog_parsers::model::{Name, Rule, Symbol};
 use std::collections::HashMap;
 
 type Five = [f64; 5];

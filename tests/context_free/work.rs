@@ -3,7 +3,7 @@
 use crate::{algorithms, session};
 use chartlog::SemiringKind::{Counting, Inside};
 use chartlog::{Session, Status};
-use chartlog_parsers::session::review;
+use chartlog_parsers::authoring::review;
 
 /// Every span is a constituent, so every cell has something in it.
 const DENSE: &str = "S -> S S [0.2] | A [0.5] | B [0.3]; A -> 'a'; B -> 'b'";

@@ -1,10 +1,9 @@
 //! One engine, with the grammar in its shared facts and each input in a space.
 
 use super::Charts;
-use super::input::{Fact, Input};
 use super::programs::{ACCEPTED, Recipe};
-use crate::formalism::word_term;
-use crate::grammar::Edit;
+use crate::formalism::{Fact, Input, word_term};
+use crate::model::Edit;
 use chartlog_engine::semiring::{Count, Semiring, Wide};
 use chartlog_engine::{Engine, Failure, Item, Runtime, Space, Work};
 use chartlog_rules::{Diagnostic, Term, seed_name};

@@ -3,17 +3,16 @@
 //! One program gives every quantity, but each needs its own semiring and outputs. So each has an
 //! engine of its own, a [`Lens`], which is started when first asked for and then follows every edit.
 
-mod input;
 mod lens;
+mod options;
 mod programs;
 
-pub(crate) use input::{Input, InputLink, WORD};
 pub(crate) use lens::{AnyLens, Lens, Value};
+pub use options::{Options, SemiringKind};
 pub(crate) use programs::{ACCEPTED, Purpose};
 
-use crate::formalism::{Formalism, formalism};
-use crate::grammar::Edit;
-use crate::{Algorithm, Grammar, Options, SemiringKind};
+use crate::formalism::{Algorithm, Formalism, Input, formalism};
+use crate::model::{Edit, Grammar};
 use chartlog_engine::semiring::{Boolean, Counting, Inside, Semiring, Viterbi};
 use chartlog_engine::{Clock, Failure, Space};
 use chartlog_rules::Diagnostic;

@@ -1,10 +1,8 @@
 //! Context-free grammars, speech grammars among them.
 
 use super::{Formalism, as_category, as_word, category_term, word_term};
-use crate::Grammar;
-use crate::analysis::{Node, Reading};
-use crate::chart::{Input, WORD};
-use crate::grammar::{Role, Rule, Symbol};
+use crate::formalism::{Input, WORD};
+use crate::model::{Grammar, Node, Reading, Role, Rule, Symbol};
 use chartlog_engine::Item;
 use chartlog_rules::Term;
 
@@ -72,6 +70,6 @@ impl Formalism for ContextFree {
     fn node(&self, grammar: &Grammar, input: &Input, symbol: &Term, bounds: &[Term]) -> Option<Node> {
         let category = as_category(symbol)?;
         let label = if let Role::Shown(label) = grammar.role(category) { label } else { category };
-        Node::new(label, input, bounds)
+        input.node(label, bounds)
     }
 }

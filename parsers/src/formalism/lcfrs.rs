@@ -1,10 +1,8 @@
 //! Linear context-free rewriting systems, and context-free grammars taken as such.
 
 use super::{Formalism, as_category, as_compound, as_word, category_term, word_term, words};
-use crate::Grammar;
-use crate::analysis::{Node, Reading};
-use crate::chart::Input;
-use crate::grammar::{LcfrsRule, Name, Piece, Role, Rule};
+use crate::formalism::Input;
+use crate::model::{Grammar, LcfrsRule, Name, Node, Piece, Reading, Role, Rule};
 use chartlog_engine::Item;
 use chartlog_rules::Term;
 
@@ -75,10 +73,10 @@ impl Formalism for Lcfrs {
         let (category, order) = (as_category(category)?, order.as_list()?);
         let label = if let Role::Shown(label) = grammar.role(category) { label } else { category };
         if !order.is_empty() && order.iter().zip(0..).all(|(row, place)| row.as_int() == Some(place)) {
-            return Node::new(label, input, bounds);
+            return input.node(label, bounds);
         }
         let order: Vec<String> = order.iter().map(Term::to_string).collect();
-        Node::new(&format!("{label}<{}>", order.join(",")), input, bounds)
+        input.node(&format!("{label}<{}>", order.join(",")), bounds)
     }
 }
 

@@ -1,15 +1,19 @@
 //! All that parsing knows of a kind of grammar: how its rules become facts, and how derivations
 //! are read back.
 
+mod algorithm;
+mod attribute;
 mod context_free;
+mod input;
 pub(crate) mod lcfrs;
 pub(crate) mod tag;
 mod words;
 
-use crate::analysis::{Node, Reading};
-use crate::chart::Input;
-use crate::grammar::{Name, Rule};
-use crate::{Algorithm, Format, Grammar};
+pub use algorithm::Algorithm;
+pub(crate) use input::{Fact, Input, InputLink, WORD};
+
+use crate::model::{Format, Grammar, Name, Node, Reading, Rule};
+
 use chartlog_engine::{Failure, Item};
 use chartlog_rules::{Diagnostic, Term};
 
@@ -60,13 +64,13 @@ pub(crate) fn formalism(format: Format, algorithm: Option<&Algorithm>) -> &'stat
         Format::Jsgf | Format::SrgsAbnf | Format::SrgsXml => context_free,
         Format::Lcfrs | Format::Mcfg | Format::Rustomata => &lcfrs::Lcfrs { context_free: false },
         Format::Tag | Format::Alto => &tag::Tag,
-        Format::Dcg | Format::Fcfg => &crate::attribute::Attribute,
+        Format::Dcg | Format::Fcfg => &attribute::Attribute,
     }
 }
 
 /// A word and a category that are spelled alike must be different symbols, so each has a mark.
-const WORD: char = '\'';
-const CATEGORY: char = '.';
+const WORD_MARK: char = '\'';
+const CATEGORY_MARK: char = '.';
 
 fn marked(mark: char, name: &str) -> Term {
     let mut text = String::with_capacity(name.len() + 1);
@@ -76,19 +80,19 @@ fn marked(mark: char, name: &str) -> Term {
 }
 
 pub(crate) fn word_term(word: &str) -> Term {
-    marked(WORD, word)
+    marked(WORD_MARK, word)
 }
 
 pub(crate) fn category_term(category: &str) -> Term {
-    marked(CATEGORY, category)
+    marked(CATEGORY_MARK, category)
 }
 
 pub(crate) fn as_word(term: &Term) -> Option<&str> {
-    term.as_symbol()?.strip_prefix(WORD)
+    term.as_symbol()?.strip_prefix(WORD_MARK)
 }
 
 pub(crate) fn as_category(term: &Term) -> Option<&str> {
-    term.as_symbol()?.strip_prefix(CATEGORY)
+    term.as_symbol()?.strip_prefix(CATEGORY_MARK)
 }
 
 pub(crate) fn as_compound(term: &Term) -> Option<(&str, &[Term])> {

@@ -1,9 +1,8 @@
 //! The words of a derivation whose product does not take them from left to right.
 
 use super::as_word;
-use crate::Grammar;
-use crate::chart::{Input, WORD};
-use crate::grammar::Name;
+use crate::formalism::{Input, WORD};
+use crate::model::{Grammar, Name};
 use chartlog_engine::Item;
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,7 @@
 //! A place in a text, for the notations that are built from names, words and punctuation.
 
 use super::{CURLY_QUOTES, Names, curly_quote, nltk, read_weight};
-use crate::grammar::Name;
+use crate::model::Name;
 use chartlog_rules::{Diagnostic, Source};
 use std::fmt::{self, Write};
 

@@ -1,6 +1,6 @@
 //! What the readers of all notations produce and share.
 
-use crate::grammar::{Name, Place, Rule};
+use crate::model::{Name, Place, Rule};
 use crate::text::span_of;
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::FxHashSet;

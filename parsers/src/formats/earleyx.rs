@@ -1,7 +1,7 @@
 //! The notation of the EarleyX parser: `LHS->[A B _word] : weight`, perhaps after a prior count.
 
 use super::{Draft, Names, read_weight};
-use crate::grammar::{Rule, Symbol};
+use crate::model::{Rule, Symbol};
 use crate::text::{fields, lines_of, span_of};
 use chartlog_rules::{Diagnostic, Source};
 

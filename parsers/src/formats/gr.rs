@@ -1,7 +1,7 @@
 //! The `.gr` notation: `weight lhs rhs...`, where a symbol is a word unless it is some rule's left-hand side.
 
 use super::{Draft, Names, read_weight};
-use crate::grammar::{Grammar, Rule, Symbol};
+use crate::model::{Grammar, Rule, Symbol};
 use crate::text::{fields, lines_of, span_of};
 use chartlog_rules::{Diagnostic, Source};
 use rustc_hash::FxHashSet;

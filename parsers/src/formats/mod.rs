@@ -1,14 +1,30 @@
-//! The notations that grammars are written in. Each reader turns a text into a [`Draft`].
+//! From text to the model, and back.
+//!
+//! The reader of each notation turns a text into a `Draft`: its rules as they were written.
+//! `notations` picks the reader, `load` makes a grammar of the draft, and `edit` a change to one.
 
+mod attribute;
+mod builtin;
 mod cursor;
+mod display;
 mod draft;
+mod drawing;
 mod earleyx;
-mod format;
+mod edit;
 mod gr;
-pub(crate) mod lcfrs;
-pub(crate) mod nltk;
-pub(crate) mod speech;
-pub(crate) mod tag;
+mod lattice;
+mod lcfrs;
+mod load;
+mod nltk;
+mod notations;
+mod provenance;
+mod speech;
+mod splice;
+mod tag;
+mod treebank;
 
-pub(crate) use draft::{CURLY_QUOTES, Draft, Intent, Names, Written, curly_quote, read_weight};
-pub use format::Format;
+use draft::{CURLY_QUOTES, Draft, Intent, Names, Written, curly_quote, read_weight};
+pub use edit::Plan;
+pub use lattice::{LatticeOptions, is_marker};
+pub use provenance::Provenance;
+pub use treebank::Treebank;

@@ -1,7 +1,7 @@
 //! NLTK's notation, read and written: `NP -> 'she' [0.4] | Det N [0.6]`.
 
 use super::{CURLY_QUOTES, Draft, Names, curly_quote, read_weight};
-use crate::grammar::{Name, Rule, Symbol};
+use crate::model::{Name, Rule, Symbol};
 use chartlog_rules::{Diagnostic, Source};
 use std::fmt::{self, Write};
 

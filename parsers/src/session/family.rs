@@ -2,8 +2,9 @@
 //!
 //! Positions have gaps between them, so that a word can be put in without renumbering the rest.
 
-use crate::chart::{AnyLens, Input, InputLink};
-use crate::grammar::Name;
+use crate::chart::AnyLens;
+use crate::formalism::{Input, InputLink};
+use crate::model::Name;
 use chartlog_engine::Space;
 use chartlog_engine::semiring::Wide;
 use rustc_hash::{FxHashMap, FxHashSet};

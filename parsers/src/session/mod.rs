@@ -1,17 +1,18 @@
 //! Live parsing: words and rules come and go, and the chart follows.
 
 mod family;
-pub mod review;
+pub(crate) mod parser;
 mod state;
 mod stream;
 
+pub use parser::{Parse, Parser, Prefixes, Wanted};
 pub use state::{State, Status};
 pub use stream::Stream;
 
-use crate::analysis::{Next, Reading};
-use crate::chart::{Charts, LensKey, Purpose};
-use crate::grammar::{Edit, Plan, WeightedRule};
-use crate::{Grammar, Options, SemiringKind};
+use crate::chart::{Charts, LensKey, Options, Purpose, SemiringKind};
+use crate::formats::Plan;
+use crate::model::{Edit, Grammar, Reading, WeightedRule};
+use crate::query::Next;
 use chartlog_engine::Work;
 use chartlog_rules::Diagnostic;
 use family::{Family, Head};
@@ -23,7 +24,7 @@ use std::collections::BTreeMap;
 /// The methods here work on the stream named `""`; [`Session::stream`] gives any other. A request
 /// that is refused changes nothing.
 pub struct Session {
-    charts: Charts,
+    pub(crate) charts: Charts,
     /// The lens that is always up to date.
     lens: LensKey,
     /// By number. Number 0 stays empty, and stands for every stream that has no input yet.

@@ -2,18 +2,19 @@
 
 use super::family::{Family, Head, Slot};
 use super::{Session, State, Status};
-use crate::analysis::{Forest, Marginal, Next, Reading, Rejection};
-use crate::chart::{Input, Purpose};
-use crate::grammar::Name;
+use crate::chart::{Purpose, SemiringKind};
+use crate::formalism::Input;
 use crate::limits::refusal;
-use crate::parser::{check_length, prefixes};
-use crate::{Prefixes, SemiringKind, Wanted};
+use crate::model::{Forest, Name, Reading};
+use crate::query::{Marginal, Next, Rejection};
+use crate::session::parser::{check_length, prefixes};
+use crate::session::{Prefixes, Wanted};
 use chartlog_engine::semiring::{Semiring, Wide};
 use chartlog_rules::Diagnostic;
 
 /// A named input of a [`Session`]. It is open from its first change until it is closed.
 pub struct Stream<'a> {
-    pub(super) session: &'a mut Session,
+    pub(crate) session: &'a mut Session,
     pub(super) name: &'a str,
 }
 
@@ -188,7 +189,22 @@ impl Stream<'_> {
             .transpose()
     }
 
-    pub(super) fn head(&self) -> Head {
+    /// The spans whose cells the last change computed.
+    pub(crate) fn recomputed(&mut self) -> Result<Vec<(usize, usize)>, Diagnostic> {
+        let (space, input) = (self.session.families[&self.head().family].space, self.input());
+        let Session { charts, lens, .. } = self.session;
+        let cells = charts.lens_mut(*lens).computed(space).map_err(|failure| charts.explain(failure))?;
+        let spans = cells
+            .iter()
+            .filter(|cell| cell.row.len() == 2)
+            .filter_map(|cell| Some((input.index(&cell.row[0])?, input.index(&cell.row[1])?)));
+        let mut spans: Vec<_> = spans.collect();
+        spans.sort_unstable();
+        spans.dedup();
+        Ok(spans)
+    }
+
+    pub(crate) fn head(&self) -> Head {
         self.session.head(self.name)
     }
 
@@ -196,7 +212,7 @@ impl Stream<'_> {
         self.session.families.get_mut(&head.family).expect("a stream's family is open")
     }
 
-    pub(super) fn input(&self) -> Input {
+    pub(crate) fn input(&self) -> Input {
         self.session.families[&self.head().family].input(self.head().position)
     }
 

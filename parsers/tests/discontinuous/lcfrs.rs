@@ -5,10 +5,9 @@ use crate::{
     LCFRS_ALGORITHMS, assert_weight, count, grammar, options, parse, parser, sentences, wanted, words,
 };
 use chartlog_parsers::SemiringKind::{Boolean, Counting, Forest, Inside, NBest, Viterbi};
-use chartlog_parsers::analysis::{Child, Node};
-use chartlog_parsers::grammar::lints;
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::model::{Child, Node, Step};
 use chartlog_parsers::session::Status;
-use chartlog_parsers::tree::Step;
 use chartlog_parsers::{
     Algorithm, Grammar, GrammarOptions, Lattice, LatticeOptions, Parser, Session, Wanted, train,
 };
@@ -25,8 +24,8 @@ fn numbers(sentence: &[&str]) -> Vec<usize> {
 }
 
 /// The number of trees in a forest without cycles.
-pub fn trees_in(forest: &chartlog_parsers::analysis::Forest) -> usize {
-    fn below(forest: &chartlog_parsers::analysis::Forest, node: &Node) -> usize {
+pub fn trees_in(forest: &chartlog_parsers::model::Forest) -> usize {
+    fn below(forest: &chartlog_parsers::model::Forest, node: &Node) -> usize {
         let trees = |child: &Child| if let Child::Node(node) = child { below(forest, node) } else { 1 };
         let rules = forest.rules.iter().filter(|rule| rule.lhs == *node);
         rules.map(|rule| rule.rhs.iter().map(trees).product::<usize>()).sum()

@@ -3,7 +3,7 @@
 use crate::data::data;
 use crate::{LCFRS_ALGORITHMS, assert_weight, count, parse, parser, wanted};
 use chartlog_parsers::SemiringKind::{Counting, Inside, Viterbi};
-use chartlog_parsers::tree::Step;
+use chartlog_parsers::model::Step;
 use chartlog_parsers::{Grammar, GrammarOptions, Limits, Tree, Treebank};
 use std::fs::read_to_string;
 

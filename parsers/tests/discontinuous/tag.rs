@@ -5,7 +5,7 @@ use crate::lcfrs::trees_in;
 use crate::tag_oracle::Tag;
 use crate::{assert_weight, count, grammar, options, parse, parser, sentences, wanted, words};
 use chartlog_parsers::SemiringKind::{Counting, Inside, NBest, Viterbi};
-use chartlog_parsers::grammar::lints;
+use chartlog_parsers::authoring::lints;
 use chartlog_parsers::{Grammar, GrammarOptions, Session, Wanted, train};
 use rand::prelude::*;
 

@@ -2,7 +2,8 @@
 
 use crate::data::data;
 use crate::{assert_mentions, grammar, listing, refusal};
-use chartlog_parsers::grammar::{Plan, lints};
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::formats::Plan;
 use chartlog_parsers::{Format, Grammar, GrammarOptions};
 
 #[track_caller]

@@ -1,6 +1,7 @@
 //! Files as they are while someone is still typing them.
 
-use chartlog_parsers::grammar::{Plan, lints};
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::formats::Plan;
 use chartlog_parsers::{Grammar, GrammarOptions, Lattice, LatticeOptions, Treebank};
 use chartlog_rules::{Diagnostic, Source};
 use rand::prelude::*;

@@ -2,7 +2,7 @@
 
 use crate::data::data;
 use crate::{assert_mentions, grammar, listing, refusal};
-use chartlog_parsers::grammar::Plan;
+use chartlog_parsers::formats::Plan;
 use chartlog_parsers::{Format, Grammar, GrammarOptions, Limits, Treebank};
 use chartlog_rules::Source;
 

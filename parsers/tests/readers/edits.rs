@@ -1,5 +1,7 @@
 use crate::{assert_mentions, grammar, listing};
-use chartlog_parsers::grammar::{Name, Plan, Rule, lints};
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::formats::Plan;
+use chartlog_parsers::model::{Name, Rule};
 use chartlog_parsers::{Grammar, GrammarOptions};
 use rand::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};

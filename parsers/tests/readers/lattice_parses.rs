@@ -3,7 +3,7 @@
 use crate::data::data;
 use crate::grammar;
 use crate::lattices::paths;
-use chartlog_parsers::lattice::Link;
+use chartlog_parsers::model::Link;
 use chartlog_parsers::{Algorithm, Lattice, LatticeOptions, Options, Parse, Parser, SemiringKind, Wanted};
 use chartlog_rules::Source;
 use rand::prelude::*;

@@ -1,5 +1,5 @@
 use crate::{assert_mentions, grammar};
-use chartlog_parsers::grammar::lints;
+use chartlog_parsers::authoring::lints;
 
 #[test]
 fn each_kind_of_mistake_is_found_in_its_place() {

@@ -17,7 +17,7 @@ mod text;
 mod treebanks;
 mod trees;
 
-use chartlog_parsers::analysis::Reading;
+use chartlog_parsers::model::Reading;
 use chartlog_parsers::{Grammar, GrammarOptions, Options, Parser, Wanted};
 
 fn grammar(text: &str) -> Grammar {

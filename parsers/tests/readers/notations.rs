@@ -1,6 +1,8 @@
 use crate::data::data;
 use crate::{assert_mentions, grammar, listing, parses, refusal};
-use chartlog_parsers::grammar::{Plan, Rule, Symbol, lints};
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::formats::Plan;
+use chartlog_parsers::model::{Rule, Symbol};
 use chartlog_parsers::{Format, Grammar, GrammarOptions};
 use rand::prelude::*;
 use std::collections::HashSet;

@@ -1,5 +1,6 @@
 use crate::{assert_mentions, grammar, parses, refusal};
-use chartlog_parsers::grammar::{Plan, Provenance, lints};
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::formats::{Plan, Provenance};
 use chartlog_parsers::{Grammar, GrammarOptions};
 
 const JSGF: &str = "#JSGF V1.0;\ngrammar g;\n";
@@ -112,7 +113,7 @@ fn an_edit_redefines_whole_rules_and_equals_a_fresh_load() {
     let (s, t) = ("public <s> = [please] <city>+;", "public <t> = bye {b};");
     let mut live = grammar(&format!("{JSGF}{s} <city> = (oslo | rome) {{old}} [now];"));
     let mut step = |plan: fn(&Grammar, &str) -> Result<_, _>, edit: &str, whole: String| {
-        let edit: chartlog_parsers::grammar::Edit = plan(&live, edit).unwrap();
+        let edit: chartlog_parsers::model::Edit = plan(&live, edit).unwrap();
         assert!(edit.rules.iter().all(|(rule, _)| !rule.lhs().starts_with('s')));
         live.apply(edit);
         assert_eq!(live.plan_load(&format!("{JSGF}{whole}")).unwrap().rules, []);

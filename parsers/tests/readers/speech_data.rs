@@ -1,7 +1,6 @@
 use crate::data::data;
 use crate::parses;
-use chartlog_parsers::analysis::Reading;
-use chartlog_parsers::tree::Step;
+use chartlog_parsers::model::{Reading, Step};
 use chartlog_parsers::{Grammar, GrammarOptions, Limits, Session, text};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};

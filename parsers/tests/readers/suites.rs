@@ -1,5 +1,5 @@
 use crate::data::data;
-use chartlog_parsers::suite::{self, Expectation};
+use chartlog_parsers::authoring::suite::{self, Expectation};
 use chartlog_parsers::{Limits, text};
 use chartlog_rules::Source;
 

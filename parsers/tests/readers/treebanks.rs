@@ -1,6 +1,6 @@
 use crate::data::data;
 use crate::{assert_mentions, listing};
-use chartlog_parsers::grammar::{Name, Rule, Symbol};
+use chartlog_parsers::model::{Name, Rule, Symbol};
 use chartlog_parsers::{Grammar, GrammarOptions, Limits, Treebank};
 use chartlog_rules::Source;
 use std::collections::HashMap;

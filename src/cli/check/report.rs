@@ -7,7 +7,7 @@ use crate::cli::workbench::Verdict;
 use crate::cli::{json, people};
 use chartlog::semiring::Count;
 use chartlog::{Error, Reading, Session};
-use chartlog_parsers::grammar::{Lint, WeightedRule};
+use chartlog_parsers::model::{Lint, WeightedRule};
 use chartlog_parsers::text;
 use console::style;
 use serde_json::json;

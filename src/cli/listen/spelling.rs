@@ -1,7 +1,7 @@
 //! From a recogniser's spelling of words to the grammar's.
 
 use chartlog::Grammar;
-use chartlog_parsers::lattice::is_marker;
+use chartlog_parsers::formats::is_marker;
 use chartlog_parsers::text;
 use std::collections::{HashMap, HashSet};
 

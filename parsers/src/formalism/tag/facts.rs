@@ -1,7 +1,8 @@
 //! An elementary tree as the row of `rule` that `tag.rules` describes.
 
 use crate::formalism::{category_term, word_term};
-use crate::grammar::{ElementaryTree, Features, Inner, Name, Node, Site, Value};
+use crate::model::tag::{Features, Inner, Node, Site, Value};
+use crate::model::{ElementaryTree, Name};
 use chartlog_rules::{Term, open};
 use indexmap::IndexMap;
 

@@ -4,10 +4,8 @@ mod facts;
 mod trees;
 
 use super::{Formalism, as_category, as_compound};
-use crate::Grammar;
-use crate::analysis::{Node, Reading};
-use crate::chart::Input;
-use crate::grammar::Rule;
+use crate::formalism::Input;
+use crate::model::{Grammar, Node, Reading, Rule};
 use chartlog_engine::Item;
 use chartlog_rules::{Term, open};
 
@@ -51,7 +49,7 @@ impl Formalism for Tag {
         if structures.iter().any(|structure| open::as_variable(structure).is_none()) {
             label.extend(structures.iter().map(describe));
         }
-        Node::new(&label, input, bounds)
+        input.node(&label, bounds)
     }
 }
 

@@ -1,10 +1,7 @@
 //! The derived tree and the derivation tree of a proof.
 
-use crate::analysis::Reading;
-use crate::chart::Input;
-use crate::formalism::{as_compound, as_word, category_term, words};
-use crate::grammar::Name;
-use crate::{Grammar, Tree};
+use crate::formalism::{Input, as_compound, as_word, category_term, words};
+use crate::model::{Grammar, Name, Reading, Tree};
 use chartlog_engine::Item;
 use chartlog_rules::Term;
 

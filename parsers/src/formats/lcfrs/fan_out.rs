@@ -1,7 +1,7 @@
 //! Each category has one number of components, and no rule uses a component twice.
 
 use crate::formats::{Draft, Written};
-use crate::grammar::{GREATEST_FAN_OUT, Grammar, LcfrsRule, Name, Piece, Rule};
+use crate::model::{GREATEST_FAN_OUT, Grammar, LcfrsRule, Name, Piece, Rule};
 use chartlog_rules::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;

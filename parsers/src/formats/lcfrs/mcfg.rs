@@ -3,7 +3,7 @@
 use super::fan_out::UNSTATED;
 use crate::formats::cursor::{Cursor, Lexis};
 use crate::formats::{Draft, read_weight};
-use crate::grammar::{LcfrsRule, Piece, Rule};
+use crate::model::{LcfrsRule, Piece, Rule};
 use crate::text::span_of;
 use chartlog_rules::{Diagnostic, Source};
 

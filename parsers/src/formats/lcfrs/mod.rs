@@ -6,8 +6,8 @@ pub(crate) mod native;
 pub(super) mod rustomata;
 
 use super::cursor::Cursor;
-use super::{Draft, Format, nltk};
-use crate::grammar::{Grammar, GrammarOptions, Piece};
+use super::{Draft, nltk};
+use crate::model::{Format, Grammar, GrammarOptions, Piece};
 use chartlog_rules::{Diagnostic, Source};
 
 pub(super) fn read(format: Format, source: &Source, options: &GrammarOptions) -> Result<Draft, Diagnostic> {

@@ -2,7 +2,7 @@
 
 use crate::formats::cursor::{Cursor, Lexis};
 use crate::formats::{Draft, nltk, tag};
-use crate::grammar::{LcfrsRule, Name, Piece, Rule};
+use crate::model::{LcfrsRule, Name, Piece, Rule};
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::{self, Write};

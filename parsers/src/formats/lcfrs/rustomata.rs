@@ -3,8 +3,8 @@
 
 use super::fan_out::UNSTATED;
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::formats::{Draft, Format, read_weight};
-use crate::grammar::{LcfrsRule, Name, Piece, Rule, Symbol};
+use crate::formats::{Draft, read_weight};
+use crate::model::{Format, LcfrsRule, Name, Piece, Rule, Symbol};
 use crate::text;
 use chartlog_rules::{Diagnostic, Source};
 

@@ -2,9 +2,9 @@
 
 use super::link::{Linker, offer, public_rules};
 use super::module::{Extent, Module};
-use super::naming::{PUBLIC, is_helper_of};
-use crate::formats::{Draft, Intent};
-use crate::grammar::{Grammar, Name, Place, Provenance, Rule, WeightedRule};
+use crate::formats::{Draft, Intent, Provenance};
+use crate::model::naming::{PUBLIC, is_helper_of};
+use crate::model::{Grammar, Name, Place, Rule, WeightedRule};
 use chartlog_rules::{Diagnostic, Source};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;

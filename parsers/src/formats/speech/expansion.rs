@@ -3,9 +3,9 @@
 //! Open groups are kept on a stack of their own, so nesting never deepens the call stack.
 
 use super::module::Reference;
-use super::naming::GARBAGE_WORD;
-use crate::grammar::Name;
 use crate::limits::refusal;
+use crate::model::Name;
+use crate::model::naming::GARBAGE_WORD;
 use chartlog_rules::{Diagnostic, Source, Span};
 
 /// The chance of one more repetition, where a grammar gives none.

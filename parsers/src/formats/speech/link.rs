@@ -1,10 +1,10 @@
 //! Resolving references, within a file and across files, to make one context-free grammar.
 
 use super::expansion::Item;
+use super::locate;
 use super::module::{Extent, Module, Reference, detect};
-use super::{locate, naming};
-use crate::formats::{Draft, Format, Names};
-use crate::grammar::{Grammar, Name, Place, Rule, Symbol};
+use crate::formats::{Draft, Names};
+use crate::model::{Format, Grammar, Name, Place, Rule, Symbol, naming};
 use crate::{Limits, text};
 use chartlog_rules::{Diagnostic, Source, Span, closest};
 use indexmap::IndexSet;

@@ -10,12 +10,9 @@ mod jsgf;
 mod link;
 mod locate;
 mod module;
-mod naming;
 mod scanner;
 mod xml;
 
 pub(super) use edit::read_edit;
 pub(super) use link::read;
 pub(super) use module::detect;
-pub(crate) use naming::GARBAGE_WORD;
-pub(super) use naming::role;

@@ -2,9 +2,9 @@
 
 use super::expansion::{Expansion, Item, Part};
 use super::scanner::Scanner;
-use super::{abnf, jsgf, naming, xml};
-use crate::formats::Format;
+use super::{abnf, jsgf, xml};
 use crate::limits::{Limits, refusal};
+use crate::model::{Format, naming};
 use chartlog_rules::{Diagnostic, Source, Span};
 use indexmap::IndexMap;
 

@@ -2,7 +2,8 @@
 
 use super::expansion::Expansion;
 use super::module::Module;
-use crate::formats::{CURLY_QUOTES, Format, curly_quote, read_weight};
+use crate::formats::{CURLY_QUOTES, curly_quote, read_weight};
+use crate::model::Format;
 use crate::text::span_of;
 use chartlog_rules::{Diagnostic, Source, Span};
 

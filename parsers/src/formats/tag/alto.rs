@@ -4,7 +4,8 @@ use super::assembly::{Bindings, check_depth, identifier, pairs, site};
 use crate::Limits;
 use crate::formats::Draft;
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::grammar::{Inner, Name, Node, Rule, Value};
+use crate::model::tag::{Inner, Node, Value};
+use crate::model::{Name, Rule};
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::FxHashMap;
 

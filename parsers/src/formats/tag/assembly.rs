@@ -1,8 +1,9 @@
 //! What both notations do to make a tree: read constraints and features, unify those, and check the foot.
 
 use crate::formats::cursor::Cursor;
-use crate::grammar::{ElementaryTree, Features, Name, Node, Site, Value, auxiliary};
 use crate::limits::{Limits, refusal};
+use crate::model::tag::{Features, Node, Site, Value, auxiliary};
+use crate::model::{ElementaryTree, Name};
 use chartlog_rules::Diagnostic;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;

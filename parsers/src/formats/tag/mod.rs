@@ -7,9 +7,10 @@ mod null;
 
 pub(super) use null::forbidden_nulls;
 
-use super::{Draft, Format, Intent};
+use super::{Draft, Intent};
 use crate::Limits;
-use crate::grammar::{Grammar, Name, Provenance, Rule};
+use crate::formats::Provenance;
+use crate::model::{Format, Grammar, Name, Rule};
 use chartlog_rules::{Diagnostic, Source};
 
 /// Without a directive, a grammar starts from `S` if an initial tree has that root, or else from the first one's.

@@ -4,7 +4,8 @@ use super::assembly::{Bindings, check_depth, site};
 use crate::Limits;
 use crate::formats::cursor::{Cursor, Lexis};
 use crate::formats::{Draft, nltk};
-use crate::grammar::{ElementaryTree, Features, Inner, Node, Rule, Value};
+use crate::model::tag::{Features, Inner, Node, Value};
+use crate::model::{ElementaryTree, Rule};
 use chartlog_rules::{Diagnostic, Source};
 use std::fmt::{self, Write};
 

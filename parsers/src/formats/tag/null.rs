@@ -1,7 +1,7 @@
 //! Adjoining nothing is a rule like any other, but one that need not be written.
 
 use crate::formats::{Draft, Written};
-use crate::grammar::{ElementaryTree, Grammar, Name, Rule};
+use crate::model::{ElementaryTree, Grammar, Name, Rule};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 

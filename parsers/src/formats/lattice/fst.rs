@@ -1,0 +1,156 @@
+//! The text forms of OpenFst and of Kaldi, which adds a name to each lattice and splits each cost in two.
+
+use super::fields::{LatticeOptions, checked, number, scaled, word};
+use crate::model::{Lattice, Link, Name};
+use crate::text::{self, fields, lines_of, span_of};
+use chartlog_rules::{Diagnostic, Source};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+
+fn is_integer(field: &str) -> bool {
+    field.parse::<u64>().is_ok()
+}
+
+/// A line: a state and its final cost, or an arc.
+struct Row<'a> {
+    line: &'a str,
+    state: &'a str,
+    /// The target and the label.
+    arc: Option<(&'a str, &'a str)>,
+    cost: Option<&'a str>,
+}
+
+pub(super) fn read(source: &Source, options: &LatticeOptions) -> Result<Vec<Lattice>, Diagnostic> {
+    let lines: Vec<&str> =
+        source.text().lines().map(str::trim).filter(|line| !line.starts_with('#')).collect();
+    let first = lines.iter().find(|line| !line.is_empty()).map(|line| fields(line)).unwrap_or_default();
+    let has_pairs = |commas| {
+        lines
+            .iter()
+            .any(|line| line.matches(',').count() >= commas && line.contains(|c: char| c.is_ascii_digit()))
+    };
+    let kaldi = !first.first().is_some_and(|field| is_integer(field))
+        || first.len() == 1 && has_pairs(1)
+        || has_pairs(2);
+    let mut blocks = Vec::new();
+    if kaldi {
+        for block in lines.split(|line| line.is_empty()).filter(|block| !block.is_empty()) {
+            let named = !block[0].contains(',');
+            blocks.push((named.then(|| block[0]), rows(source, &block[usize::from(named)..], true)?));
+        }
+    } else {
+        blocks.push((None, rows(source, &lines, false)?));
+    }
+    if blocks.iter().all(|(_, rows)| rows.is_empty()) {
+        return Err(Diagnostic::error(format!("{} is not an SLF, Kaldi or OpenFst lattice", source.name())));
+    }
+    let labels = blocks.iter().flat_map(|(_, rows)| rows).filter_map(|row| Some(row.arc?.1));
+    let words = Words::new(source, labels, options)?;
+    let build = |(name, rows): &(Option<&str>, Vec<Row>)| {
+        let (mut links, mut finals, mut begin) = (Vec::new(), BTreeMap::new(), None);
+        for row in rows {
+            let from = number(source, row.state)?;
+            begin.get_or_insert(from);
+            let cost = row.cost.map_or(Ok(0.0), |cost| read_cost(source, cost, kaldi, options))?;
+            match (row.arc, checked(source, row.line, 0.0 - cost)?) {
+                (Some((to, label)), Some(weight)) => {
+                    links.push(Link {
+                        from,
+                        to: number(source, to)?,
+                        word: words.get(source, label)?,
+                        weight,
+                    });
+                }
+                (None, Some(weight)) => drop(finals.insert(from, weight)),
+                (_, None) => {}
+            }
+        }
+        Ok(Lattice {
+            name: name.map(str::to_owned),
+            ..Lattice::new(begin.unwrap_or(0), links, finals.into_iter().collect())
+        })
+    };
+    blocks.iter().map(build).collect()
+}
+
+/// Of a transducer's two labels, the output is the word.
+fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Result<Vec<Row<'a>>, Diagnostic> {
+    let split: Vec<_> =
+        lines.iter().filter(|line| !line.is_empty()).map(|&line| (line, fields(line))).collect();
+    let has_width = |width| split.iter().any(|(_, fields)| fields.len() == width);
+    let mut fours =
+        split.iter().filter(|(_, fields)| fields.len() == 4).map(|(_, fields)| (fields[2], fields[3]));
+    // Four fields are an acceptor's arc with a cost, or a transducer's without one.
+    let transducer = has_width(5)
+        || !has_width(3)
+            && (fours.clone().any(|(_, last)| last.parse::<f64>().is_err() && !last.contains(','))
+                || fours.all(|(label, last)| is_integer(label) && is_integer(last)));
+    let row = |(line, fields): &(&'a str, Vec<&'a str>)| {
+        let (arc, cost) = match fields[1..] {
+            [] => (None, None),
+            [cost] => (None, Some(cost)),
+            [to, label] => (Some((to, label)), None),
+            [to, _, label] if transducer && !(kaldi && label.contains(',')) => (Some((to, label)), None),
+            [to, label, cost] | [to, _, label, cost] => (Some((to, label)), Some(cost)),
+            _ => {
+                return Err(source
+                    .error(span_of(source, line), "expected an arc, `from to word cost`, or a final state"));
+            }
+        };
+        Ok(Row { line, state: fields[0], arc, cost })
+    };
+    split.iter().map(row).collect()
+}
+
+/// Kaldi writes `graph,acoustic`, perhaps followed by `,transitions`.
+fn read_cost(source: &Source, text: &str, kaldi: bool, options: &LatticeOptions) -> Result<f64, Diagnostic> {
+    if !kaldi {
+        return number(source, text);
+    }
+    let scales = [options.lm_scale, options.acoustic_scale];
+    text.split(',')
+        .zip(scales)
+        .map(|(cost, scale)| Ok(scaled(scale.unwrap_or(1.0), number(source, cost)?)))
+        .sum()
+}
+
+/// What each label means. Without a table, a label is itself the word.
+struct Words(Option<FxHashMap<String, Option<Name>>>);
+
+impl Words {
+    fn new<'a>(
+        source: &Source,
+        labels: impl Iterator<Item = &'a str>,
+        options: &LatticeOptions,
+    ) -> Result<Self, Diagnostic> {
+        let labels: Vec<&str> = labels.collect();
+        let numbered = labels.iter().all(|label| is_integer(label));
+        let Some(path) = &options.symbols else {
+            return match labels.first().filter(|_| numbered) {
+                Some(label) => Err(source
+                    .error(span_of(source, label), "the lattice has numbers in place of words")
+                    .with_help("name its table of symbols with --symbols")),
+                None => Ok(Self(None)),
+            };
+        };
+        let table = text::read(path, options.encoding, &options.limits)?;
+        let entry = |line: &str| match fields(line)[..] {
+            [name, id] if is_integer(id) => {
+                Ok((if numbered { id } else { name }.to_owned(), word(name).filter(|_| id != "0")))
+            }
+            _ => Err(table.error(span_of(&table, line), "expected a word and its number")),
+        };
+        Ok(Self(Some(lines_of(&table).map(entry).collect::<Result<_, _>>()?)))
+    }
+
+    fn get(&self, source: &Source, label: &str) -> Result<Option<Name>, Diagnostic> {
+        match self.0.as_ref().map(|table| table.get(label)) {
+            None => Ok(word(label)),
+            Some(Some(word)) => Ok(word.clone()),
+            Some(None) if label == "0" || super::is_marker(label) => Ok(None),
+            Some(None) => {
+                Err(source.error(span_of(source, label), format!("`{label}` is not in the table of symbols")))
+            }
+        }
+    }
+}

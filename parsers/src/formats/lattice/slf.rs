@@ -1,0 +1,213 @@
+//! HTK's Standard Lattice Format.
+
+use super::fields::{LatticeOptions, checked, number, scaled, word};
+use crate::model::{Lattice, Link, Name};
+use crate::text::{lines_of, span_of};
+use chartlog_rules::{Diagnostic, Source};
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+/// A node of our own before the first, so that a word on that one has a link to stand on.
+const BEFORE: usize = usize::MAX;
+
+/// The `name=value` fields of a line, or of the whole header.
+struct Fields<'a> {
+    source: &'a Source,
+    line: &'a str,
+    pairs: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> Fields<'a> {
+    fn read(source: &'a Source, line: &'a str) -> Result<Self, Diagnostic> {
+        let (mut pairs, mut rest) = (Vec::new(), line);
+        while !rest.is_empty() && !rest.starts_with('#') {
+            let field = rest.split_once('=').filter(|(name, _)| !name.contains(char::is_whitespace));
+            let (name, after) =
+                field.ok_or_else(|| source.error(span_of(source, rest), "expected `name=value`"))?;
+            let (value, after) = split_value(after);
+            pairs.push((name, value));
+            rest = after.trim_start();
+        }
+        Ok(Self { source, line, pairs })
+    }
+
+    /// Most fields have a short name and a long one.
+    fn get(&self, names: &[&str]) -> Option<&'a str> {
+        self.pairs.iter().find(|(name, _)| names.contains(name)).map(|&(_, value)| value)
+    }
+
+    fn score(&self, names: &[&str]) -> Result<Option<f64>, Diagnostic> {
+        self.get(names).map(|value| number(self.source, value)).transpose()
+    }
+
+    fn index(&self, names: &[&str]) -> Result<Option<usize>, Diagnostic> {
+        self.get(names).map(|value| number::<u32>(self.source, value).map(|index| index as usize)).transpose()
+    }
+
+    fn word(&self) -> Option<Option<Name>> {
+        self.get(&["W", "WORD"]).map(|value| word(&unescape(value)))
+    }
+
+    fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.source.error(span_of(self.source, self.line), message)
+    }
+}
+
+/// A value without its quotes, and what follows it. A quote that is never closed, as in `'em`, is a letter.
+fn split_value(text: &str) -> (&str, &str) {
+    let end = |from: usize, stops: &dyn Fn(char) -> bool| {
+        let mut escaped = false;
+        let mut is_end = |c: char| {
+            !std::mem::replace(&mut escaped, false) && {
+                escaped = c == '\\';
+                stops(c)
+            }
+        };
+        text[from..].find(&mut is_end).map(|at| from + at)
+    };
+    let quote = text.chars().next().filter(|&c| c == '"' || c == '\'');
+    let close = quote.and_then(|quote| end(1, &|c| c == quote));
+    match close.filter(|&close| text[close + 1..].chars().next().is_none_or(char::is_whitespace)) {
+        Some(close) => (&text[1..close], &text[close + 1..]),
+        None => text.split_at(end(0, &char::is_whitespace).unwrap_or(text.len())),
+    }
+}
+
+/// A backslash protects the next character, or begins a byte in three octal digits.
+fn unescape(value: &str) -> String {
+    let (mut bytes, mut rest) = (Vec::new(), value.as_bytes());
+    loop {
+        let (byte, length) = match *rest {
+            [b'\\', a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', ..] => {
+                ((a & 7) << 6 | (b & 7) << 3 | c & 7, 4)
+            }
+            [b'\\', byte, ..] => (byte, 2),
+            [byte, ..] => (byte, 1),
+            [] => break,
+        };
+        bytes.push(byte);
+        rest = &rest[length..];
+    }
+    String::from_utf8(bytes)
+        .unwrap_or_else(|latin| latin.as_bytes().iter().copied().map(char::from).collect())
+}
+
+struct Scales {
+    acoustic: f64,
+    language: f64,
+    pronunciation: f64,
+    word_penalty: f64,
+    /// Of the logarithms, where 0 means that scores are no logarithms.
+    base: Option<f64>,
+}
+
+impl Scales {
+    fn new(header: &Fields, options: &LatticeOptions) -> Result<Self, Diagnostic> {
+        let base = header.score(&["base"])?;
+        if let Some(text) =
+            header.get(&["base"]).filter(|_| base.is_some_and(|base| base < 0.0 || base == 1.0))
+        {
+            return Err(header
+                .source
+                .error(span_of(header.source, text), "logarithms cannot have this base"));
+        }
+        let mut scales = Self {
+            acoustic: options.acoustic_scale.or(header.score(&["acscale"])?).unwrap_or(1.0),
+            language: options.lm_scale.or(header.score(&["lmscale"])?).unwrap_or(1.0),
+            pronunciation: header.score(&["prscale"])?.unwrap_or(1.0),
+            word_penalty: 0.0,
+            base,
+        };
+        scales.word_penalty = scales.natural(header.score(&["wdpenalty"])?.filter(|&penalty| penalty != 0.0));
+        Ok(scales)
+    }
+
+    fn natural(&self, score: Option<f64>) -> f64 {
+        match (score, self.base) {
+            (None, _) => 0.0,
+            (Some(score), None) => score,
+            (Some(score), Some(0.0)) => score.ln(),
+            (Some(score), Some(base)) => score * base.ln(),
+        }
+    }
+
+    fn link(
+        &self,
+        fields: &Fields,
+        from: usize,
+        to: usize,
+        word: Option<Name>,
+    ) -> Result<Option<Link>, Diagnostic> {
+        let score = scaled(self.acoustic, self.natural(fields.score(&["a", "acoustic"])?))
+            + scaled(self.language, self.natural(fields.score(&["l", "language"])?))
+            + scaled(self.pronunciation, self.natural(fields.score(&["r"])?))
+            + if word.is_some() { self.word_penalty } else { 0.0 };
+        Ok(checked(fields.source, fields.line, score)?.map(|weight| Link { from, to, word, weight }))
+    }
+}
+
+pub(super) fn read(source: &Source, options: &LatticeOptions) -> Result<Lattice, Diagnostic> {
+    let mut header = Fields { source, line: &source.text()[..0], pairs: Vec::new() };
+    let (mut nodes, mut lines) = (IndexMap::new(), Vec::new());
+    for line in lines_of(source) {
+        let fields = Fields::read(source, line)?;
+        if fields.get(&["J"]).is_some() {
+            lines.push(fields);
+        } else if fields.get(&["SUBLAT"]).or(fields.get(&["I"]).and(fields.get(&["L"]))).is_some() {
+            return Err(fields.error("sub-lattices are not supported").with_help("expand them first"));
+        } else if let Some(node) = fields.index(&["I"])? {
+            if nodes.insert(node, fields.word().flatten()).is_some() {
+                return Err(fields.error(format!("node {node} is defined twice")));
+            }
+        } else {
+            header.pairs.extend(fields.pairs);
+        }
+    }
+    let declared = header
+        .index(&["L", "LINKS"])?
+        .ok_or_else(|| header.error("the header lacks the number of links, `L=`"))?;
+    if declared != lines.len() {
+        return Err(
+            header.error(format!("the header promises {declared} links, but the file has {}", lines.len()))
+        );
+    }
+    let (scales, size) = (Scales::new(&header, options)?, header.index(&["N", "NODES"])?.unwrap_or(0));
+    let (mut links, mut left, mut entered) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+    for fields in &lines {
+        let mut end = |names: &[&str]| match fields.index(names)? {
+            Some(node) if node < size || nodes.contains_key(&node) => {
+                Ok((node, nodes.entry(node).or_default().clone()))
+            }
+            Some(node) => Err(fields.error(format!("there is no node {node}"))),
+            None => Err(fields.error(format!("this link lacks `{}=`", names[0]))),
+        };
+        let ((from, _), (to, word)) = (end(&["S", "START"])?, end(&["E", "END"])?);
+        links.extend(scales.link(fields, from, to, fields.word().unwrap_or(word))?);
+        left.insert(from);
+        entered.insert(to);
+    }
+    // A node that no link touches is not an empty sentence.
+    nodes.retain(|node, _| lines.is_empty() || left.contains(node) || entered.contains(node));
+    let boundary = |name: &str, inner: &FxHashSet<usize>| {
+        let named = header.index(&[name])?;
+        let found =
+            nodes.keys().copied().filter(|node| named.map_or(!inner.contains(node), |named| named == *node));
+        let found: Vec<usize> = found.collect();
+        if found.is_empty() {
+            Err(header.error(format!("the lattice has no {name} node; name one with `{name}=`")))
+        } else {
+            Ok(found)
+        }
+    };
+    let (starts, ends) = (boundary("start", &entered)?, boundary("end", &left)?);
+    let begin = match starts[..] {
+        [only] if nodes[&only].is_none() => only,
+        _ => BEFORE,
+    };
+    let scoreless = Fields { pairs: Vec::new(), ..header };
+    for start in starts.into_iter().filter(|_| begin == BEFORE) {
+        links.extend(scales.link(&scoreless, BEFORE, start, nodes[&start].clone())?);
+    }
+    let name = header.get(&["U", "UTTERANCE"]).map(unescape);
+    Ok(Lattice { name, ..Lattice::new(begin, links, ends.into_iter().map(|end| (end, 0.0)).collect()) })
+}

@@ -1,0 +1,104 @@
+//! Tells the notations apart, and hands a text to the reader of its own.
+//!
+//! To add a notation: name it in `model/format.rs`, write a reader that makes a [`Draft`], call that from
+//! `detect`, `read_grammar` and `read_edit` below, and give it a formalism in `formalism/choice.rs`.
+
+use super::attribute::{dcg, fcfg};
+use super::{Draft, Intent, earleyx, gr, lcfrs, nltk, speech, tag};
+use crate::model::{Format, Grammar, GrammarOptions, Notation, Rule};
+use crate::text::lines_of;
+use chartlog_rules::{Diagnostic, Source};
+
+use std::path::Path;
+
+impl Format {
+    /// The content decides where it can, and otherwise the extension in the source's name.
+    pub(crate) fn detect(source: &Source) -> Self {
+        let extension = Path::new(source.name().trim_end_matches(".gz")).extension().and_then(|e| e.to_str());
+        let extension = extension.unwrap_or_default().to_ascii_lowercase();
+        let by_extension = Self::of_extension(&extension);
+        // NLTK's categories may hold brackets, so that `S(x) -> A(x)` is a rule in its notation too.
+        let is_nltk = || by_extension == Some(Self::Nltk) && nltk::read(source).is_ok();
+        speech::detect(source)
+            .or_else(|| lcfrs::rustomata::detect(source))
+            .or_else(|| Self::discontinuous(source).filter(|_| !is_nltk()))
+            .or(by_extension.filter(|format| matches!(format, Self::Lcfrs | Self::Mcfg | Self::Tag)))
+            .or_else(|| dcg::is_dcg(source).then_some(Self::Dcg))
+            .or_else(|| fcfg::has_features(source).then_some(Self::Fcfg))
+            .or(by_extension.filter(|format| format.notation().is_some()))
+            .or_else(|| Self::by_content(source))
+            .or(by_extension)
+            .unwrap_or(Self::Nltk)
+    }
+
+    fn discontinuous(source: &Source) -> Option<Self> {
+        (lcfrs::mcfg::detect(source).then_some(Self::Mcfg))
+            .or_else(|| lcfrs::native::detect(source).then_some(Self::Lcfrs))
+            .or_else(|| tag::alto::detect(source).then_some(Self::Alto))
+            .or_else(|| tag::native::detect(source).then_some(Self::Tag))
+    }
+
+    /// The notation in which `rule` is displayed, unless that depends on where it came from.
+    pub(crate) fn native(rule: &Rule) -> Option<Self> {
+        match rule {
+            Rule::ContextFree { .. } => Some(Self::Nltk),
+            Rule::Lcfrs(_) => Some(Self::Lcfrs),
+            Rule::Tag(_) => Some(Self::Tag),
+            Rule::Attribute(clause) if clause.notation() == Notation::Prolog => Some(Self::Dcg),
+            Rule::Attribute(_) => Some(Self::Fcfg),
+        }
+    }
+
+    fn by_content(source: &Source) -> Option<Self> {
+        let first = lines_of(source).find(|line| !line.starts_with('#') || earleyx::is_rule(line))?;
+        if earleyx::is_rule(first) {
+            Some(Self::EarleyX)
+        } else if gr::is_rule(first) {
+            Some(Self::Gr)
+        } else {
+            nltk::is_statement(first).then_some(Self::Nltk)
+        }
+    }
+
+    /// Reads a whole grammar. `path` is its file, if it has one.
+    pub(crate) fn read_grammar(
+        self,
+        source: &Source,
+        path: Option<&Path>,
+        options: &GrammarOptions,
+    ) -> Result<Draft, Diagnostic> {
+        match self {
+            Self::Nltk => nltk::read(source),
+            Self::Gr => gr::read(source, None).map(Draft::starting_at_root),
+            Self::EarleyX => earleyx::read(source).map(Draft::starting_at_root),
+            Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml => speech::read(self, source, path, &options.limits),
+            Self::Dcg => dcg::read_grammar(source, &options.limits),
+            Self::Fcfg => fcfg::read(source, &options.limits),
+            Self::Lcfrs | Self::Mcfg | Self::Rustomata | Self::RustomataCfg => {
+                lcfrs::read(self, source, options)
+            }
+            Self::Tag | Self::Alto => tag::read(self, source, &options.limits),
+        }
+    }
+
+    /// Reads rules to add to `grammar` or to remove from it.
+    pub(crate) fn read_edit(
+        self,
+        source: &Source,
+        grammar: &Grammar,
+        intent: Intent,
+    ) -> Result<Draft, Diagnostic> {
+        match (self, Self::by_content(source)) {
+            (Self::Nltk, _) | (Self::Gr | Self::EarleyX, Some(Self::Nltk)) => nltk::read(source),
+            (Self::Gr, _) => gr::read(source, Some(grammar)),
+            (Self::EarleyX, _) => earleyx::read(source),
+            (Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml, _) => speech::read_edit(source, grammar, intent),
+            (Self::Dcg, _) => dcg::read(source, &grammar.options().limits),
+            (Self::Fcfg, _) => fcfg::read(source, &grammar.options().limits),
+            (Self::Lcfrs | Self::Mcfg | Self::Rustomata | Self::RustomataCfg, _) => {
+                lcfrs::read_edit(source, grammar)
+            }
+            (Self::Tag | Self::Alto, _) => tag::read_edit(source, grammar, intent),
+        }
+    }
+}

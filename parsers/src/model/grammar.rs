@@ -1,0 +1,208 @@
+//! A grammar in memory.
+
+use super::naming::{self, GARBAGE_WORD};
+use super::{Format, Lint, Name, Role, Rule};
+use crate::Limits;
+use crate::text::{self, Encoding};
+use chartlog_rules::{Diagnostic, Source, Span};
+use rustc_hash::FxHashMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// Weighted rules and a start symbol. It displays in its formalism's notation, and that text reads back exactly.
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    /// The rules by left-hand side. No group is empty, and no written weight is zero.
+    pub(crate) groups: FxHashMap<Name, Group>,
+    /// How often each word is used. No count is zero.
+    pub(crate) vocabulary: FxHashMap<Name, usize>,
+    pub(crate) start: Name,
+    pub(crate) format: Format,
+    pub(crate) options: GrammarOptions,
+    pub(crate) source: Source,
+    pub(crate) files: Vec<PathBuf>,
+    /// What was noticed while reading, and cannot be seen in the rules afterwards.
+    pub(crate) remarks: Vec<Lint>,
+    /// Whether the rules are those written in `source`, one for one: none merged, dropped or edited.
+    pub(crate) verbatim: bool,
+    /// Above the rank of every rule.
+    pub(crate) next_rank: usize,
+}
+
+/// How to read a grammar.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GrammarOptions {
+    /// The notation. Without it, the content and the extension decide.
+    pub format: Option<Format>,
+    /// The encoding of the file. Without it, the content decides.
+    pub encoding: Option<Encoding>,
+    /// Overrides the grammar's own start symbol.
+    pub start: Option<String>,
+    /// Scales the weights of each left-hand side to sum to 1, also after edits.
+    pub normalize: bool,
+    /// Compares words in lower case.
+    pub ignore_case: bool,
+    /// Bounds on the text.
+    pub limits: Limits,
+}
+
+pub(crate) type Group = FxHashMap<Rule, Entry>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    /// As written; `None` stands for 1.
+    pub written: Option<f64>,
+    /// After any normalisation.
+    pub weight: f64,
+    /// Sorts the rules into the order in which they were written.
+    pub rank: usize,
+    pub place: Place,
+}
+
+impl Entry {
+    pub fn unscaled(&self) -> f64 {
+        self.written.unwrap_or(1.0)
+    }
+}
+
+/// Where a rule was written.
+#[derive(Clone)]
+pub struct Place {
+    /// A file, or the text of an edit.
+    pub source: Source,
+    /// The rule's bytes in it. Of several alternatives, only the first includes the left-hand side.
+    pub span: Span,
+}
+
+impl Place {
+    /// An error here.
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.source.error(self.span.clone(), message)
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}[{:?}]", self.source.name(), self.span)
+    }
+}
+
+/// A rule as a grammar holds it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct WeightedRule<'a> {
+    /// The rule.
+    pub rule: &'a Rule,
+    /// Its weight after any normalisation: finite and above zero.
+    pub weight: f64,
+    /// Where it was written.
+    #[doc(hidden)]
+    pub place: &'a Place,
+}
+
+impl Grammar {
+    /// The rules in the order in which they were written, followed by those added since.
+    pub fn rules(&self) -> Vec<WeightedRule<'_>> {
+        in_order(self.groups.values().flatten())
+    }
+
+    pub(crate) fn unordered_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.groups.values().flat_map(Group::keys)
+    }
+
+    /// The rules whose left-hand side is `category`, in the same order.
+    pub fn rules_of(&self, category: &str) -> Vec<WeightedRule<'_>> {
+        in_order(self.groups.get(category).into_iter().flatten())
+    }
+
+    /// `rule` with its weight and place, if the grammar has it.
+    pub(crate) fn get(&self, rule: &Rule) -> Option<WeightedRule<'_>> {
+        self.groups.get(rule.lhs())?.get_key_value(rule).map(weighted)
+    }
+
+    /// Whether `category` has any rules.
+    pub(crate) fn defines(&self, category: &str) -> bool {
+        self.groups.contains_key(category)
+    }
+
+    /// The start symbol.
+    pub fn start(&self) -> &Name {
+        &self.start
+    }
+
+    /// The notation that the grammar was read in.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The options that it was read with.
+    pub fn options(&self) -> &GrammarOptions {
+        &self.options
+    }
+
+    /// Its own file, if it has one.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.files.first().map(PathBuf::as_path).filter(|path| path.to_string_lossy() == self.source.name())
+    }
+
+    /// The word that the grammar itself asks to have in place of any that it lacks, as `$GARBAGE` does.
+    pub(crate) fn unknown_word(&self) -> Option<&'static str> {
+        (self.format.is_speech() && self.knows(GARBAGE_WORD)).then_some(GARBAGE_WORD)
+    }
+
+    /// Whether `word` is the one that [`Grammar::unknown_word`] gives when the grammar has it.
+    pub(crate) fn stands_for_unknown(&self, word: &str) -> bool {
+        self.format.is_speech() && word == GARBAGE_WORD
+    }
+
+    /// Whether some rule has `word`, which must be spelled as [`Grammar::spelling`] gives it.
+    pub fn knows(&self, word: &str) -> bool {
+        self.vocabulary.contains_key(word)
+    }
+
+    /// The words of the rules, in no particular order.
+    pub fn vocabulary(&self) -> impl ExactSizeIterator<Item = &Name> {
+        self.vocabulary.keys()
+    }
+
+    /// An input word as the rules would spell it: in NFC, and in lower case if case is ignored.
+    pub fn spelling(&self, word: &str) -> Name {
+        if self.options.ignore_case { lower_case(word) } else { text::clean(word).into() }
+    }
+
+    /// How `category` appears in trees. Only speech grammars have any that are not shown.
+    pub(crate) fn role<'a>(&self, category: &'a str) -> Role<'a> {
+        if self.format.is_speech() { naming::role(self.format, category) } else { Role::Shown(category) }
+    }
+
+    pub(crate) fn entry(&self, rule: &Rule) -> Option<&Entry> {
+        self.groups.get(rule.lhs())?.get(rule)
+    }
+}
+
+pub(crate) fn lower_case(word: &str) -> Name {
+    text::clean(&word.to_lowercase()).into()
+}
+
+fn weighted<'a>((rule, entry): (&'a Rule, &'a Entry)) -> WeightedRule<'a> {
+    WeightedRule { rule, weight: entry.weight, place: &entry.place }
+}
+
+fn in_order<'a>(entries: impl Iterator<Item = (&'a Rule, &'a Entry)>) -> Vec<WeightedRule<'a>> {
+    let mut entries: Vec<_> = entries.map(|pair| (pair.1.rank, pair)).collect();
+    entries.sort_unstable_by_key(|&(rank, _)| rank);
+    entries.into_iter().map(|(_, pair)| weighted(pair)).collect()
+}
+
+/// Scales the weights of a group to sum to 1. The result does not depend on the order of the rules.
+pub(crate) fn normalize(group: &mut Group) {
+    let mut weights: Vec<f64> = group.values().map(Entry::unscaled).collect();
+    weights.sort_unstable_by(f64::total_cmp);
+    let unit = if weights.iter().sum::<f64>().is_finite() { 1.0 } else { f64::MAX };
+    let total: f64 = weights.iter().map(|weight| weight / unit).sum();
+    for entry in group.values_mut() {
+        // A weight that is not zero never becomes zero.
+        entry.weight = (entry.unscaled() / unit / total).max(f64::from_bits(1));
+    }
+}
