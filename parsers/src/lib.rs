@@ -32,5 +32,6 @@ pub use formalism::Algorithm;
 pub use formats::{LatticeOptions, Treebank};
 pub use limits::Limits;
 pub use model::{Format, Grammar, GrammarOptions, Lattice, Tree};
-pub use session::{Parse, Parser, Prefixes, Session, Wanted};
+pub use query::{Parse, Prefixes, Wanted};
+pub use session::{Parser, Session};
 pub use training::{Iteration, train};

@@ -1,5 +1,7 @@
 //! Bounds on what an input may ask for.
 
+use chartlog_rules::Diagnostic;
+
 /// Bounds on what an input may ask for. The defaults lie well above real use.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -41,6 +43,15 @@ impl Default for Limits {
             max_steps: engine.steps,
             timeout: engine.timeout,
         }
+    }
+}
+
+impl Limits {
+    pub(crate) fn check_words(&self, words: usize) -> Result<(), Diagnostic> {
+        if words > self.max_words {
+            return Err(Diagnostic::error(refusal("the number of words", self.max_words, "--max-words")));
+        }
+        Ok(())
     }
 }
 

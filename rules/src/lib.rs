@@ -1,7 +1,16 @@
 //! The rule language of chartlog: Datalog with weights.
 //!
 //! Text becomes [`syntax`], which is checked into a [`Program`]. Transformations such as
-//! [`Program::with_outside`] make one program from another. Nothing here evaluates a rule.
+//! [`Program::with_outside`] make one program from another, always on its syntax tree. Nothing here
+//! evaluates a rule.
+//!
+//! | modules | what they do |
+//! | --- | --- |
+//! | `diagnostic` | errors that point into a text |
+//! | `term`, [`open`], `function` | values, terms that stand for terms with variables, and what a rule may apply |
+//! | [`syntax`], `lexer`, `parser` | the syntax tree, and the way to it from text |
+//! | `safety`, `strata`, `program` | the checks, and a program that has passed them |
+//! | `outside`, `witness` | the transformations behind outside weights, forests and marginals |
 
 mod diagnostic;
 mod function;

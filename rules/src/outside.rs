@@ -1,4 +1,14 @@
 //! Outside values as a program transformation (Goodman 1999, "reverse values").
+//!
+//! The outside value of an item is the weight of all that a derivation of the goal has besides it.
+//! So each rule is turned around once for each antecedent:
+//!
+//! ```text
+//! a(X) :- b(X, Y), c(Y).
+//!
+//! outside b(X, Y) :- outside a(X), c(Y) if b(X, Y).
+//! outside c(Y) :- outside a(X), b(X, Y) if c(Y).
+//! ```
 
 use crate::syntax::{Atom, Condition, Declaration, Expr, Key, Rule, Statements};
 use crate::{Diagnostic, Function, Name, Program, Term};
@@ -37,9 +47,7 @@ impl Program {
                 }
             }
         }
-        let mut statements = self.statements.clone();
-        statements.append(added);
-        Self::check(statements)
+        self.extended(added)
     }
 }
 

@@ -26,14 +26,17 @@ const OPERATORS: &[&[(&str, Function)]] = &[
 
 type Parsed<T> = Result<T, Diagnostic>;
 
-pub fn statements(source: &Source) -> Parsed<Statements> {
-    let mut parser = Parser::new(source)?;
-    let mut statements = Statements::default();
-    loop {
-        match parser.peek().kind {
-            Kind::End => return Ok(statements),
-            Kind::Directive => parser.directive(&mut statements)?,
-            _ => statements.rules.push(parser.rule()?),
+impl Statements {
+    /// Reads a text, and checks only its syntax.
+    pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
+        let mut parser = Parser::new(source)?;
+        let mut statements = Self::default();
+        loop {
+            match parser.peek().kind {
+                Kind::End => return Ok(statements),
+                Kind::Directive => parser.directive(&mut statements)?,
+                _ => statements.rules.push(parser.rule()?),
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A checked program.
 
 use crate::syntax::{Atom, Declaration, Key, Rule, Statements};
-use crate::{Diagnostic, Name, Source, Span, closest, parser, safety, strata};
+use crate::{Diagnostic, Name, Source, Span, closest, safety, strata};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
@@ -27,7 +27,7 @@ pub struct Relation {
 /// Rules whose variables are safe, whose relations are defined and whose negation is stratified.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Program {
-    pub(crate) statements: Statements,
+    statements: Statements,
     relations: Vec<Relation>,
     ids: HashMap<Name, usize>,
 }
@@ -35,28 +35,22 @@ pub struct Program {
 impl Program {
     /// Reads and checks a program.
     pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
-        Self::check(parser::statements(source)?)
+        Self::check(Statements::parse(source)?)
     }
 
     /// This program and more statements, which may use its relations.
-    pub fn extended(&self, source: &Source) -> Result<Self, Diagnostic> {
-        let mut statements = self.statements.clone();
-        statements.append(parser::statements(source)?);
-        Self::check(statements)
-    }
-
-    /// This program and another, with `prefix` before each name that the other derives.
-    pub fn beside(&self, other: &Self, prefix: &str) -> Result<Self, Diagnostic> {
-        let mut added = Statements { outputs: Vec::new(), ..other.statements.clone() };
-        let keys = added.keys.iter_mut().map(|key| &mut key.pattern);
-        for atom in added.rules.iter_mut().flat_map(Rule::atoms_mut).chain(keys) {
-            if !other.relations[other.id_of(atom)].input {
-                atom.relation = format!("{prefix}{}", atom.relation).into();
-            }
-        }
+    pub fn extended(&self, added: Statements) -> Result<Self, Diagnostic> {
         let mut statements = self.statements.clone();
         statements.append(added);
         Self::check(statements)
+    }
+
+    /// Its statements without their outputs, and with `prefix` before each name that is not an input,
+    /// so that they can run beside another program's.
+    pub fn prefixed(&self, prefix: &str) -> Statements {
+        let new_name =
+            |name: &str| (!self.relations[self.ids[name]].input).then(|| format!("{prefix}{name}").into());
+        Statements { outputs: Vec::new(), ..self.statements.clone() }.renamed(&new_name)
     }
 
     /// The rules and facts, as written.
@@ -84,7 +78,8 @@ impl Program {
         self.ids[&atom.relation]
     }
 
-    pub(crate) fn check(statements: Statements) -> Result<Self, Diagnostic> {
+    /// Checks statements that have been read or made.
+    pub fn check(statements: Statements) -> Result<Self, Diagnostic> {
         let mut program =
             Self { statements: Statements::default(), relations: Vec::new(), ids: HashMap::new() };
         program.define(&statements)?;
@@ -100,12 +95,8 @@ impl Program {
         for key in &statements.keys {
             safety::check_key(key)?;
             let Atom { relation, arguments, span } = &key.pattern;
-            if program
-                .resolve(relation, Some(arguments.len()), &key.source, span)?
-                .key
-                .replace(key.clone())
-                .is_some()
-            {
+            let keyed = program.resolve(relation, Some(arguments.len()), &key.source, span)?;
+            if keyed.key.replace(key.clone()).is_some() {
                 return Err(key.source.error(span.clone(), format!("`{relation}` already has a key")));
             }
         }
@@ -164,13 +155,10 @@ impl Program {
             return Err(source.error(span.clone(), format!("undefined relation `{name}`")).with_help(help));
         };
         let relation = &mut self.relations[id];
-        match arity.filter(|&arity| arity != relation.arity) {
-            Some(arity) => {
-                let message =
-                    format!("wrong arity: `{name}` has {} columns, but {arity} here", relation.arity);
-                Err(source.error(span.clone(), message))
-            }
-            None => Ok(relation),
+        if let Some(arity) = arity.filter(|&arity| arity != relation.arity) {
+            let message = format!("wrong arity: `{name}` has {} columns, but {arity} here", relation.arity);
+            return Err(source.error(span.clone(), message));
         }
+        Ok(relation)
     }
 }

@@ -49,12 +49,10 @@ pub fn check_key(key: &Key) -> Result<(), Diagnostic> {
             Key::WIDTH
         ));
     }
-    match key.order.iter().find_map(|term| unbound(term, &columns, false)) {
-        Some((_, span)) => {
-            Err(key.source.error(span.clone(), "an order can use only the variables of its key"))
-        }
-        None => Ok(()),
-    }
+    let Some((_, span)) = key.order.iter().find_map(|term| unbound(term, &columns, false)) else {
+        return Ok(());
+    };
+    Err(key.source.error(span.clone(), "an order can use only the variables of its key"))
 }
 
 fn bind<'a>(term: &'a Expr, bound: &mut HashSet<&'a Name>) {

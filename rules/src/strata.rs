@@ -16,7 +16,9 @@ pub fn stratify(rules: &[Rule], ids: &HashMap<Name, usize>) -> Result<Vec<usize>
     }
     let mut strata = vec![0; nodes.len()];
     for (stratum, component) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-        component.into_iter().for_each(|node| strata[node.index()] = stratum);
+        for node in component {
+            strata[node.index()] = stratum;
+        }
     }
     for rule in rules {
         let own = strata[ids[&rule.head.relation]];

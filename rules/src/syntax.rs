@@ -110,7 +110,7 @@ impl Rule {
         self.source.error(self.head.span.clone(), message)
     }
 
-    pub(crate) fn atoms_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
+    fn atoms_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
         let conditions = self.conditions.iter_mut().filter_map(|condition| match condition {
             Condition::Holds(atom) | Condition::Not(atom) => Some(atom),
             Condition::Compare(..) => None,
@@ -156,14 +156,26 @@ pub(crate) struct Declaration {
 
 /// A program as written, not yet checked.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Statements {
-    pub rules: Vec<Rule>,
-    pub inputs: Vec<Declaration>,
-    pub outputs: Vec<Declaration>,
-    pub keys: Vec<Key>,
+pub struct Statements {
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) inputs: Vec<Declaration>,
+    pub(crate) outputs: Vec<Declaration>,
+    pub(crate) keys: Vec<Key>,
 }
 
 impl Statements {
+    /// Gives another name to each atom, in the rules and the keys, for whose relation `new_name` has one.
+    pub fn renamed(mut self, new_name: &dyn Fn(&str) -> Option<Name>) -> Self {
+        let keys = self.keys.iter_mut().map(|key| &mut key.pattern);
+        for atom in self.rules.iter_mut().flat_map(Rule::atoms_mut).chain(keys) {
+            if let Some(name) = new_name(&atom.relation) {
+                atom.relation = name;
+            }
+        }
+        self
+    }
+
+    /// Adds other statements after these.
     pub fn append(&mut self, mut other: Self) {
         self.rules.append(&mut other.rules);
         self.inputs.append(&mut other.inputs);

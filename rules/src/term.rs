@@ -41,11 +41,10 @@ impl Term {
     /// What a column of a fact file stands for: an integer if it is written as one is printed, and
     /// otherwise a symbol.
     pub fn from_field(field: &str) -> Self {
-        field
-            .parse::<i64>()
-            .ok()
-            .filter(|value| value.to_string() == field)
-            .map_or_else(|| field.into(), Self::Int)
+        match field.parse::<i64>() {
+            Ok(value) if value.to_string() == field => Self::Int(value),
+            _ => field.into(),
+        }
     }
 
     /// The integer, if this is one.

@@ -1,6 +1,15 @@
 //! Transformations of a relation that only names items: each of its rules has one antecedent.
+//!
+//! An algorithm's items are its own affair, and such a relation says which of them a user knows. Its
+//! witness keeps the item beside the name, so that a derivation can be labelled:
+//!
+//! ```text
+//! constituent(A, [I, J]) :- done(I, J, A).
+//!
+//! witness constituent(done(I, J, A), A, [I, J]) if done(I, J, A).
+//! ```
 
-use crate::syntax::{Atom, Condition, Expr, Rule};
+use crate::syntax::{Atom, Condition, Expr, Rule, Statements};
 use crate::{CONS, Diagnostic, Name, Program, outside_name};
 
 impl Program {
@@ -47,16 +56,16 @@ impl Program {
 
     /// Adds what `rewrite` makes of each rule of `names`, given without its body, and its antecedent.
     fn rewriting(&self, names: &str, rewrite: impl Fn(Rule, Atom) -> Vec<Rule>) -> Result<Self, Diagnostic> {
-        let mut statements = self.statements.clone();
+        let mut added = Statements::default();
         for rule in self.rules().iter().filter(|rule| &*rule.head.relation == names) {
             let [item] = &rule.body[..] else {
                 return Err(rule.error(format!("a rule for `{names}` must have one atom before its `if`")));
             };
-            statements
+            added
                 .rules
                 .extend(rewrite(Rule { weight: None, body: Vec::new(), ..rule.clone() }, item.clone()));
         }
-        Self::check(statements)
+        self.extended(added)
     }
 }
 

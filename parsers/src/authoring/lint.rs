@@ -1,7 +1,7 @@
 //! Likely mistakes in a grammar, found from the categories of its rules alone.
 
 use crate::model::outline::{Outline, Shape};
-use crate::model::{Grammar, Lint, LintKind, Role, Symbol};
+use crate::model::{Grammar, Lint, LintKind, Symbol};
 use chartlog_rules::{Diagnostic, closest};
 use rustc_hash::FxHashSet;
 
@@ -75,14 +75,10 @@ fn mistakes(outline: &Outline, suggestions: usize) -> Vec<Lint> {
     lints
 }
 
-fn is_shown(outline: &Outline, category: usize) -> bool {
-    matches!(outline.grammar.role(outline.names[category]), Role::Shown(_))
-}
-
 /// The user's own categories that have rules.
 fn defined(outline: &Outline) -> impl Iterator<Item = usize> {
     (0..outline.names.len())
-        .filter(|&category| !outline.definitions[category].is_empty() && is_shown(outline, category))
+        .filter(|&category| !outline.definitions[category].is_empty() && outline.is_shown(category))
 }
 
 fn about(outline: &Outline, category: usize, kind: LintKind, fault: &str) -> Lint {
@@ -92,7 +88,7 @@ fn about(outline: &Outline, category: usize, kind: LintKind, fault: &str) -> Lin
 
 fn undefined(outline: &Outline, suggestions: usize) -> Vec<Lint> {
     let missing =
-        (0..outline.names.len()).filter(|&c| outline.definitions[c].is_empty() && is_shown(outline, c));
+        (0..outline.names.len()).filter(|&c| outline.definitions[c].is_empty() && outline.is_shown(c));
     let lint = |(count, category): (usize, usize)| {
         let name: &str = outline.names[category];
         let (kind, diagnostic) = match category {
@@ -174,8 +170,7 @@ fn cycles(outline: &Outline) -> Vec<Lint> {
         let through =
             if members > 1 { format!(", in a cycle of {members} nonterminals") } else { String::new() };
         let name = outline.names[rule.lhs];
-        let subject =
-            if is_shown(outline, rule.lhs) { format!("`{name}`") } else { "this repeat".to_owned() };
+        let subject = if outline.is_shown(rule.lhs) { format!("`{name}`") } else { "this repeat".to_owned() };
         let message = format!("{subject} can derive itself without a word{through}");
         let help = "parses through it are infinitely many, and their weights sum to infinity unless the \
                         cycle weighs less than 1";

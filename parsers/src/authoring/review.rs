@@ -1,21 +1,20 @@
 //! What the writer of a grammar asks of a session. These are not methods, so that they stay out of
 //! the stable interface.
 
-use crate::chart::SemiringKind;
+use crate::chart::{SemiringKind, only};
 use crate::formalism::Input;
 use crate::model::{Lint, LintKind, Node, Reading, WeightedRule};
-use crate::session::parser::prefixes;
-use crate::session::{Prefixes, Session, Stream, Wanted};
+use crate::query::{self, Prefixes, Wanted};
+use crate::session::{Session, Stream};
 use chartlog_rules::Diagnostic;
 
 /// The grammar's own lints, and then those that take the total weight of its sentences to find.
 pub fn lints(session: &mut Session) -> Result<Vec<Lint>, Diagnostic> {
     let mut lints = super::lints(session.grammar());
     let Some(imbalance) = session.grammar().imbalance() else { return Ok(lints) };
-    // Family 0 is always empty.
-    let nothing = [(0, &Input::default())];
-    let language = prefixes(&mut session.charts, SemiringKind::Inside, &nothing, Wanted::default())?;
-    let Prefixes { log_total, warning, .. } = language.into_iter().next().expect("one for each input")?;
+    let nothing = [&Input::default()];
+    let language = query::prefixes(&mut session.charts, &nothing, SemiringKind::Inside, Wanted::default());
+    let Prefixes { log_total, warning, .. } = only(language)?;
     lints.extend(warning.map(|warning| Lint::new(LintKind::Divergent, warning)));
 
     let loses_weight = |lint: &Lint| {
@@ -40,13 +39,12 @@ pub fn lints(session: &mut Session) -> Result<Vec<Lint>, Diagnostic> {
 
 /// For each node of a reading's tree, in preorder, the rule that made it, if the grammar still has it.
 pub fn origins<'a>(session: &'a Session, reading: &Reading) -> Vec<Option<WeightedRule<'a>>> {
-    session.charts.origins(reading)
+    query::origins(&session.charts, reading)
 }
 
 /// All the constituents in the chart, even those that lead to no parse.
-pub fn constituents(stream: Stream<'_>) -> Result<Vec<Node>, Diagnostic> {
-    let (number, input) = (stream.head().family, stream.input());
-    stream.session.charts.constituents(number, &input)
+pub fn constituents(mut stream: Stream<'_>) -> Result<Vec<Node>, Diagnostic> {
+    stream.ask(query::constituents)
 }
 
 /// The spans, as indexes of words, whose cells the session's last change computed. There are none

@@ -113,9 +113,10 @@ impl Options {
     #[doc(hidden)]
     pub fn runtime(&self) -> Runtime {
         let mut limits = chartlog_engine::Limits::default();
-        let Limits { max_chart_size, max_term_size, max_steps, timeout, .. } = self.limits;
-        (limits.chart_size, limits.term_size, limits.steps, limits.timeout) =
-            (max_chart_size, max_term_size, max_steps, timeout);
+        limits.chart_size = self.limits.max_chart_size;
+        limits.term_size = self.limits.max_term_size;
+        limits.steps = self.limits.max_steps;
+        limits.timeout = self.limits.timeout;
         Runtime {
             workers: self.workers,
             cluster: self.cluster.clone(),

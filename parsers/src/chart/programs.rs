@@ -1,131 +1,182 @@
-//! Puts together the program that a lens runs.
+//! Puts together the program that gives a quantity.
+//!
+//! Each is the chosen algorithm, `input.rules`, and perhaps a transformation of both. Where the chosen
+//! algorithm lacks a relation that the quantity needs, the formalism's default algorithm supplies it.
 
+use crate::formalism::{Algorithm, Fact, Profile, RULE};
 use chartlog_engine::Demand;
-use chartlog_rules::{Diagnostic, Program, Source, outside_name};
+use chartlog_rules::syntax::Statements;
+use chartlog_rules::{Diagnostic, Name, Program, Source, outside_name, seed_name};
+use std::sync::{Arc, LazyLock};
 
 /// The weight of the whole input, which has no columns.
 pub(crate) const ACCEPTED: &str = "input_accepted";
 
-const INPUT: &str = include_str!("../../algorithms/input.rules");
-
 /// What comes before the names of the default algorithm when it runs beside another.
 const BESIDE: &str = "default_";
 
+static INPUT: LazyLock<Statements> = LazyLock::new(|| read(include_str!("../../algorithms/input.rules")));
+static SEED: LazyLock<Name> = LazyLock::new(|| seed_name(ACCEPTED));
+const ANSWER: &str = "input_answer(Category) if answer(J, Category), input_ending(J).";
+const VIABLE: &str = "input_viable(J) if prefix(J).";
+
+/// What an engine is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
+pub(crate) enum Quantity {
     /// The weight of the whole input, and its derivations.
     Whole,
     /// The same by the default algorithm, for one whose products are not in the order of a tree.
     WholeByDefault,
-    /// The same for an input that ends in a loop, where an algorithm that defines `draft` cannot be exact.
+    /// The same with `draft` in place of `goal`, for an input that ends in a loop over all words.
     Drafts,
-    /// At every position: `sentence`, `prefix` and `next`.
+    /// At every position: the weight as a sentence, the prefix weight and the next words.
     Prefixes,
-    /// `sentence`, and a `prefix` that is only true or false, which spares its weights.
+    /// The weight as a sentence, and a prefix weight that is only true or false, which is cheaper.
     Viability,
-    /// The derivations of the whole input, and the `witness` of each constituent.
+    /// The derivations of the whole input, and the witness of each constituent.
     Forest,
-    /// The `inside` and the `product` with the outside weight of each useful constituent.
+    /// The inside weight of each useful constituent, and its product with the outside weight.
     Marginals,
-    /// The `outside` weight of each rule.
+    /// The outside weight of each rule.
     RuleUses,
 }
 
-/// A program, with what is wanted of it: each demand has the name that the lens's user knows it by.
-pub(super) struct Recipe {
-    pub program: Program,
-    pub demands: Vec<(&'static str, String, Demand)>,
-    pub every_constituent: bool,
+/// A relation that queries read, by its meaning. Its name depends on the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    /// [`ACCEPTED`].
+    Whole,
+    /// `(Position)`: the weight of the words before it as a sentence.
+    Sentence,
+    /// `(Position)`: their prefix weight.
+    Prefix,
+    /// `(Position, Word)`: the prefix weight with one more word.
+    Next,
+    /// `(Symbol)`: the weight of all that it derives.
+    Total,
+    /// `(Item, Symbol, Bounds)`: the constituent that an item stands for.
+    Witness,
+    /// `(Symbol, Bounds...)`: the inside weight of a constituent.
+    Inside,
+    /// `(Symbol, Bounds...)`: its inside weight times its outside weight.
+    Product,
+    /// The columns of `rule`: its outside weight.
+    RuleOutside,
+    /// `(Category)`: an instance of the start category.
+    Answer,
 }
 
-pub(super) struct Programs {
-    pub chosen: Option<Program>,
-    pub default: Program,
+/// The relation behind each output that a program has.
+pub(crate) struct Outputs(Vec<(Output, Name)>);
+
+impl Outputs {
+    pub fn relation(&self, output: Output) -> Option<&str> {
+        self.0.iter().find(|(other, _)| *other == output).map(|(_, relation)| &**relation)
+    }
+
+    pub fn demands(&self) -> Vec<(String, Demand)> {
+        let demand = |output: &Output| match output {
+            Output::Whole | Output::Sentence | Output::Prefix => Demand::Watched,
+            Output::Next => Demand::View(1),
+            _ => Demand::Stored,
+        };
+        self.0.iter().map(|(output, relation)| (relation.to_string(), demand(output))).collect()
+    }
+}
+
+pub(crate) struct Recipe {
+    pub program: Program,
+    pub outputs: Outputs,
+    /// The shared facts that it needs besides the grammar's.
+    pub facts: Vec<Fact>,
+}
+
+pub(crate) struct Programs {
+    chosen: Arc<Program>,
+    default: Arc<Program>,
 }
 
 impl Programs {
-    pub fn build(&self, purpose: Purpose) -> Result<Recipe, Diagnostic> {
-        let chosen = self.chosen.as_ref().unwrap_or(&self.default);
-        let mut demands = vec![("whole", ACCEPTED.to_owned(), Demand::Watched)];
-        let every_constituent = matches!(purpose, Purpose::Forest | Purpose::Marginals);
-        let is_lacking =
-            purpose == Purpose::WholeByDefault || (every_constituent && !offers(chosen, "constituent", 2));
-        let algorithm = if is_lacking { &self.default } else { chosen };
-        let mut program = match purpose {
-            Purpose::Prefixes | Purpose::Viability => {
-                return self.streaming(chosen, purpose == Purpose::Prefixes);
-            }
-            Purpose::Whole | Purpose::WholeByDefault => with_input(algorithm)?,
-            Purpose::Drafts => {
-                self.default.extended(&Source::new("input", INPUT.replace("goal(", "draft(")))?
-            }
-            Purpose::Forest => {
-                let (program, witness) = with_input(algorithm)?.with_witnesses("constituent")?;
-                demands.push(("witness", witness.to_string(), Demand::Stored));
-                program
-            }
-            Purpose::Marginals => {
-                let (program, [inside, product]) =
-                    with_input(algorithm)?.with_outside(ACCEPTED)?.with_marginals("constituent")?;
-                demands.extend([
-                    ("inside", inside.to_string(), Demand::Stored),
-                    ("product", product.to_string(), Demand::Stored),
-                ]);
-                program
-            }
-            Purpose::RuleUses => {
-                demands.push(("outside", outside_name("rule").to_string(), Demand::Stored));
-                with_input(algorithm)?.with_outside(ACCEPTED)?
-            }
-        };
-        if purpose != Purpose::Drafts && offers(&program, "answer", 2) {
-            let rule = "input_answer(Category) if answer(J, Category), input_ending(J).";
-            program = program.extended(&Source::new("input", rule))?;
-            demands.push(("answer", "input_answer".to_owned(), Demand::Stored));
-        }
-        Ok(Recipe { program, demands, every_constituent })
+    pub fn new(profile: Profile, chosen: Option<&Algorithm>) -> Result<Self, Diagnostic> {
+        let default = Algorithm::load(profile.default_algorithm)?;
+        Ok(Self { chosen: chosen.unwrap_or(&default).program(profile)?, default: default.program(profile)? })
     }
 
-    pub fn for_completions(&self) -> &'static [Purpose] {
-        if offers(&self.default, "draft", 1) {
-            &[Purpose::Drafts]
-        } else {
-            &[Purpose::Whole, Purpose::WholeByDefault]
+    /// Whether the completions of a prefix come from [`Quantity::Drafts`], and so need to be checked.
+    pub fn has_drafts(&self) -> bool {
+        offers(&self.default, "draft", 1)
+    }
+
+    pub fn build(&self, quantity: Quantity) -> Result<Recipe, Diagnostic> {
+        let every_constituent = matches!(quantity, Quantity::Forest | Quantity::Marginals);
+        let algorithm = match quantity {
+            Quantity::Prefixes | Quantity::Viability => return self.streaming(quantity),
+            Quantity::WholeByDefault | Quantity::Drafts => &self.default,
+            _ if every_constituent && !offers(&self.chosen, "constituent", 2) => &self.default,
+            _ => &self.chosen,
+        };
+        let (mut added, mut outputs) = (INPUT.clone(), vec![(Output::Whole, ACCEPTED.into())]);
+        if quantity == Quantity::Drafts {
+            added = rename(added, "goal", "draft");
+        } else if offers(algorithm, "answer", 2) {
+            added.append(read(ANSWER));
+            outputs.push((Output::Answer, "input_answer".into()));
         }
+        let (mut program, mut facts) = (algorithm.extended(added)?, Vec::new());
+        if every_constituent {
+            facts.push(Fact::new("every_constituent", [], None));
+        }
+        if matches!(quantity, Quantity::Marginals | Quantity::RuleUses) {
+            program = program.with_outside(ACCEPTED)?;
+            facts.push(Fact::new(&SEED, [], None));
+        }
+        if quantity == Quantity::Forest {
+            let (transformed, witness) = program.with_witnesses("constituent")?;
+            program = transformed;
+            outputs.push((Output::Witness, witness));
+        } else if quantity == Quantity::Marginals {
+            let (transformed, [inside, product]) = program.with_marginals("constituent")?;
+            program = transformed;
+            outputs.extend([(Output::Inside, inside), (Output::Product, product)]);
+        } else if quantity == Quantity::RuleUses {
+            outputs.push((Output::RuleOutside, outside_name(RULE)));
+        }
+        Ok(Recipe { program, outputs: Outputs(outputs), facts })
     }
 
     /// The default algorithm runs beside the chosen one, for what that does not define.
-    fn streaming(&self, chosen: &Program, weighted: bool) -> Result<Recipe, Diagnostic> {
-        let name = |relation: &str, arity: usize| match offers(chosen, relation, arity) {
-            true => relation.to_owned(),
-            false => format!("{BESIDE}{relation}"),
-        };
-        let (prefix, next, total) = (name("prefix", 1), name("next", 2), name("total", 1));
-        let mut program = match prefix.starts_with(BESIDE) || next.starts_with(BESIDE) {
-            true => with_input(&chosen.beside(&self.default, BESIDE)?)?,
-            false => with_input(chosen)?,
-        };
-        let mut demands = vec![("sentence", "goal".to_owned(), Demand::Watched)];
-        if weighted {
-            let has_total =
-                program.relation(&total).is_some() && total.starts_with(BESIDE) == next.starts_with(BESIDE);
-            demands.extend(has_total.then_some(("total", total, Demand::Stored)));
-            demands.extend([("prefix", prefix, Demand::Watched), ("next", next, Demand::View(1))]);
+    fn streaming(&self, quantity: Quantity) -> Result<Recipe, Diagnostic> {
+        let [own_prefix, own_next, own_total] =
+            [("prefix", 1), ("next", 2), ("total", 1)].map(|(name, arity)| offers(&self.chosen, name, arity));
+        let name = |name: &str, own: bool| Name::from([if own { "" } else { BESIDE }, name].concat());
+        let mut added =
+            if own_prefix && own_next { Statements::default() } else { self.default.prefixed(BESIDE) };
+        added.append(INPUT.clone());
+        let mut outputs = vec![(Output::Sentence, "goal".into())];
+        if quantity == Quantity::Viability {
+            added.append(rename(read(VIABLE), "prefix", &name("prefix", own_prefix)));
+            outputs.push((Output::Prefix, "input_viable".into()));
         } else {
-            program = program.extended(&Source::new("input", format!("input_viable(J) if {prefix}(J).")))?;
-            demands.push(("prefix", "input_viable".to_owned(), Demand::Watched));
+            // Only the algorithm that gives `next` has totals that explain it.
+            if own_total == own_next {
+                outputs.push((Output::Total, name("total", own_total)));
+            }
+            outputs.push((Output::Prefix, name("prefix", own_prefix)));
+            outputs.push((Output::Next, name("next", own_next)));
         }
-        Ok(Recipe { program, demands, every_constituent: false })
+        Ok(Recipe { program: self.chosen.extended(added)?, outputs: Outputs(outputs), facts: Vec::new() })
     }
 }
 
 /// Apart from `prefix`, a relation has its special meaning only if it is declared an output.
 fn offers(program: &Program, name: &str, arity: usize) -> bool {
-    program
-        .relation(name)
-        .is_some_and(|relation| relation.arity == arity && (relation.output || name == "prefix"))
+    program.relation(name).is_some_and(|it| it.arity == arity && (it.output || name == "prefix"))
 }
 
-fn with_input(algorithm: &Program) -> Result<Program, Diagnostic> {
-    algorithm.extended(&Source::new("input", INPUT))
+fn read(rules: &str) -> Statements {
+    Statements::parse(&Source::new("input", rules)).expect("the library's own rules are well formed")
+}
+
+fn rename(statements: Statements, old: &str, new: &str) -> Statements {
+    statements.renamed(&|name| (name == old).then(|| new.into()))
 }

@@ -1,14 +1,16 @@
 //! Parsing algorithms: the built-in rule programs, and users' own.
 
-use crate::formalism::{Formalism, lcfrs, tag};
+use super::{Profile, attribute, context_free, lcfrs, tag};
 use crate::{Limits, text};
+use chartlog_rules::syntax::Statements;
 use chartlog_rules::{Diagnostic, Program, Source, closest};
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 struct BuiltIn {
     name: &'static str,
-    /// The name of the formalism that it parses.
-    formalism: &'static str,
+    /// Of the formalism that it parses.
+    profile: Profile,
     summary: &'static str,
     text: &'static str,
 }
@@ -23,65 +25,68 @@ macro_rules! rules {
 const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "earley",
-        formalism: "context-free",
+        profile: context_free::PROFILE,
         summary: "left to right, with prediction and prefix weights (the default)",
-        text: include_str!("../../algorithms/earley.rules"),
+        text: rules!("earley"),
     },
     BuiltIn {
         name: "cky",
-        formalism: "context-free",
+        profile: context_free::PROFILE,
         summary: "bottom-up over a binarised grammar",
-        text: include_str!("../../algorithms/cky.rules"),
+        text: rules!("cky"),
     },
     BuiltIn {
         name: "ghr",
-        formalism: "context-free",
+        profile: context_free::PROFILE,
         summary: "Graham, Harrison and Ruzzo's: Earley's, with closures made from the grammar",
-        text: include_str!("../../algorithms/ghr.rules"),
+        text: rules!("ghr"),
     },
     BuiltIn {
         name: "lcfrs-top-down",
-        formalism: lcfrs::NAME,
+        profile: lcfrs::PROFILE,
         summary: "Angelov's: left to right, with prediction and prefix weights (the default)",
         text: rules!("lcfrs-top-down", "lcfrs-prediction", "lcfrs-forms"),
     },
     BuiltIn {
         name: "lcfrs-naive",
-        formalism: lcfrs::NAME,
+        profile: lcfrs::PROFILE,
         summary: "Burden and Ljunglöf's: bottom-up, a daughter at a time",
         text: rules!("lcfrs-naive", "lcfrs-forms"),
     },
     BuiltIn {
         name: "lcfrs-approximative",
-        formalism: lcfrs::NAME,
+        profile: lcfrs::PROFILE,
         summary: "Burden and Ljunglöf's: a context-free parse, checked afterwards",
         text: rules!("lcfrs-approximative", "lcfrs-forms"),
     },
     BuiltIn {
         name: "lcfrs-active",
-        formalism: lcfrs::NAME,
+        profile: lcfrs::PROFILE,
         summary: "Burden and Ljunglöf's: bottom-up, with a dot in the rule's components",
         text: rules!("lcfrs-active", "lcfrs-forms"),
     },
     BuiltIn {
         name: "lcfrs-incremental",
-        formalism: lcfrs::NAME,
+        profile: lcfrs::PROFILE,
         summary: "Burden and Ljunglöf's: bottom-up and left to right",
         text: rules!("lcfrs-incremental", "lcfrs-forms"),
     },
     BuiltIn {
         name: "tag",
-        formalism: tag::NAME,
+        profile: tag::PROFILE,
         summary: "bottom-up with features, and prefix weights by way of an LCFRS (the default)",
         text: rules!("tag", "lcfrs-prediction"),
     },
     BuiltIn {
         name: "attribute",
-        formalism: "attribute",
+        profile: attribute::PROFILE,
         summary: "Tendeau's: Earley's with unification, for DCGs and feature grammars",
         text: rules!("attribute"),
     },
 ];
+
+/// The programs of [`BUILT_IN`], each read and checked on first use.
+static PROGRAMS: [OnceLock<Arc<Program>>; BUILT_IN.len()] = [const { OnceLock::new() }; BUILT_IN.len()];
 
 /// A parsing algorithm, which is a rule program.
 #[derive(Clone, Debug)]
@@ -93,18 +98,18 @@ pub struct Algorithm {
 impl Algorithm {
     /// The algorithms that come with chartlog.
     pub fn built_in() -> impl Iterator<Item = Self> {
-        let algorithm = |(at, entry): (usize, &BuiltIn)| Self {
-            source: Source::new(entry.name, entry.text),
-            built_in: Some(at),
-        };
-        BUILT_IN.iter().enumerate().map(algorithm)
+        (0..BUILT_IN.len()).map(Self::listed)
+    }
+
+    fn listed(at: usize) -> Self {
+        Self { source: Source::new(BUILT_IN[at].name, BUILT_IN[at].text), built_in: Some(at) }
     }
 
     /// The built-in algorithm of this name, or else the rule program in the file at this path.
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
         let path = name_or_path.as_ref();
-        if let Some(algorithm) = Self::built_in().find(|algorithm| path == Path::new(algorithm.name())) {
-            return Ok(algorithm);
+        if let Some(at) = BUILT_IN.iter().position(|entry| path == Path::new(entry.name)) {
+            return Ok(Self::listed(at));
         }
         if !path.exists() && path.extension().is_none() {
             let name = path.to_string_lossy();
@@ -135,38 +140,43 @@ impl Algorithm {
     /// For a built-in one: the kind of grammar that it takes, and a line on how it works.
     #[doc(hidden)]
     pub fn description(&self) -> Option<(&'static str, &'static str)> {
-        self.built_in.map(|at| (BUILT_IN[at].formalism, BUILT_IN[at].summary))
+        self.built_in.map(|at| (BUILT_IN[at].profile.name, BUILT_IN[at].summary))
     }
 
     /// A user's own is told from a context-free one by the columns of `rule`.
     pub(crate) fn parses_lcfrs(&self) -> bool {
-        let has_rows = |program: Program| program.relation("rule").is_some_and(|rule| rule.arity == 3);
-        self.description().map_or_else(
-            || Program::parse(&self.source).is_ok_and(has_rows),
-            |(takes, _)| takes == lcfrs::NAME,
-        )
+        match self.description() {
+            Some((takes, _)) => takes == lcfrs::PROFILE.name,
+            None => Program::parse(&self.source)
+                .is_ok_and(|program| program.relation("rule").is_some_and(|rule| rule.arity == 3)),
+        }
     }
 
     /// Its rules, checked against what a grammar of this formalism and its input supply.
-    pub(crate) fn program(&self, formalism: &dyn Formalism) -> Result<Program, Diagnostic> {
-        let name = self.name();
-        if let Some((takes, _)) = self.description().filter(|(takes, _)| *takes != formalism.parsed_as()) {
-            let message = format!("`{name}` parses {takes} grammars, and this one is {}", formalism.name());
-            return Err(
-                Diagnostic::error(message).with_help(format!("use `{}`", formalism.default_algorithm()))
-            );
+    pub(crate) fn program(&self, profile: Profile) -> Result<Arc<Program>, Diagnostic> {
+        let Some(at) = self.built_in else { return self.check(profile) };
+        let (name, takes) = (self.name(), BUILT_IN[at].profile.name);
+        if takes != profile.parsed_as {
+            let message = format!("`{name}` parses {takes} grammars, and this one is {}", profile.name);
+            return Err(Diagnostic::error(message).with_help(format!("use `{}`", profile.default_algorithm)));
         }
+        Ok(PROGRAMS[at].get_or_init(|| self.check(profile).expect("a built-in program is valid")).clone())
+    }
+
+    fn check(&self, profile: Profile) -> Result<Arc<Program>, Diagnostic> {
         let inputs = format!(
             ".input rule/{}, start/1, terminal/1, token/3, position/1, begin/1, every_constituent/0",
-            formalism.rule_columns()
+            profile.rule_columns
         );
-        let program = Program::parse(&Source::new("the inputs", inputs))?.extended(&self.source)?;
+        let mut statements = Statements::parse(&Source::new("the inputs", inputs))?;
+        statements.append(Statements::parse(&self.source)?);
+        let program = Program::check(statements)?;
         if program.relation("goal").is_none_or(|goal| goal.arity != 1) {
-            let help = "`goal(J)` is the weight of the input up to position J as a sentence";
+            let error = Diagnostic::error(format!("{}: an algorithm must define `goal(J)`", self.name()));
             return Err(
-                Diagnostic::error(format!("{name}: an algorithm must define `goal(J)`")).with_help(help)
+                error.with_help("`goal(J)` is the weight of the input up to position J as a sentence")
             );
         }
-        Ok(program)
+        Ok(Arc::new(program))
     }
 }

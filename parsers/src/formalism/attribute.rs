@@ -1,6 +1,6 @@
 //! Attribute grammars as the facts of `attribute.rules`, and its derivations as trees.
 
-use crate::formalism::{Formalism, Input, WORD, as_category, as_compound, as_word, category_term, word_term};
+use super::{Formalism, Input, Profile, WORD, as_category, as_compound, as_word, category_term, word_term};
 use crate::model::clause::{Category, Clause, Notation, Step};
 use crate::model::outline::Outline;
 use crate::model::{Grammar, Name, Node, Reading, Rule, WeightedRule};
@@ -8,19 +8,13 @@ use chartlog_engine::{Failure, Halt, Item, Limits, evaluate};
 use chartlog_rules::{Diagnostic, Function, Term, open};
 use indexmap::IndexSet;
 
+pub(super) const PROFILE: Profile = Profile::new("attribute", "attribute", 3);
+
 pub(crate) struct Attribute;
 
 impl Formalism for Attribute {
-    fn name(&self) -> &'static str {
-        "attribute"
-    }
-
-    fn default_algorithm(&self) -> &'static str {
-        "attribute"
-    }
-
-    fn rule_columns(&self) -> usize {
-        3
+    fn profile(&self) -> Profile {
+        PROFILE
     }
 
     fn row(&self, rule: &Rule) -> Vec<Term> {
@@ -77,8 +71,8 @@ impl Formalism for Attribute {
 
     fn explain(&self, grammar: &Grammar, failure: Failure) -> Diagnostic {
         let is_at_work = |written: &WeightedRule| {
-            let clause = self.row(written.rule).swap_remove(1);
-            failure.antecedents.iter().any(|item| item.row.contains(&clause))
+            let clause = &self.row(written.rule)[1];
+            failure.antecedents.iter().any(|item| item.row.contains(clause))
         };
         let at_work = grammar.rules().into_iter().find(is_at_work);
         let cycle = match failure.halt {
@@ -92,12 +86,10 @@ impl Formalism for Attribute {
             return Diagnostic::error(failure.cause);
         };
         let error = place.error(format!("{}, in the rule `{rule}`", failure.cause));
-        match cycle {
-            Some(_) => error.with_help(
-                "it can apply to its own result without a word, so its terms may grow without end",
-            ),
-            None => error,
+        if cycle.is_none() {
+            return error;
         }
+        error.with_help("it can apply to its own result without a word, so its terms may grow without end")
     }
 }
 
@@ -154,10 +146,9 @@ fn cycle_below<'a>(grammar: &'a Grammar, at_work: Option<WeightedRule<'a>>) -> O
         if let Some(rule) = cycles.iter().find(|written| written.rule.lhs() == name) {
             return Some(*rule);
         }
-        grammar
-            .rules_of(name)
-            .iter()
-            .for_each(|written| written.rule.for_each_category(|name| _ = names.insert(name)));
+        for written in grammar.rules_of(name) {
+            written.rule.for_each_category(|name| _ = names.insert(name));
+        }
     }
     None
 }
@@ -185,12 +176,12 @@ impl Replay {
         self.state = match (as_compound(step), given) {
             (Some(("c", _)), Some(rule)) => apply(Function::Resolve, &[state.clone(), rule.clone()]),
             (Some(("test", goal)), _) => apply(Function::Solve, &[goal, &[after]].concat()),
-            (Some(("any", [variable])), Some(word)) => apply(Function::Unquote, std::slice::from_ref(word))
-                .and_then(|value| {
-                    value.map_or(Ok(None), |value| {
-                        apply(Function::Solve, &["=".into(), variable.clone(), value, after])
-                    })
-                }),
+            (Some(("any", [variable])), Some(word)) => {
+                match apply(Function::Unquote, std::slice::from_ref(word)) {
+                    Ok(Some(value)) => apply(Function::Solve, &["=".into(), variable.clone(), value, after]),
+                    failed => failed,
+                }
+            }
             _ => Ok(Some(after)),
         };
     }

@@ -1,30 +1,24 @@
 //! Context-free grammars, speech grammars among them.
 
-use super::{Formalism, as_category, as_word, category_term, word_term};
-use crate::formalism::{Input, WORD};
+use super::{Formalism, Input, Profile, WORD, as_category, as_word, category_term, word_term};
 use crate::model::{Grammar, Node, Reading, Role, Rule, Symbol};
 use chartlog_engine::Item;
 use chartlog_rules::Term;
 
+pub(super) const PROFILE: Profile = Profile::new("context-free", "earley", 2);
+
 pub struct ContextFree;
 
 impl Formalism for ContextFree {
-    fn name(&self) -> &'static str {
-        "context-free"
-    }
-
-    fn default_algorithm(&self) -> &'static str {
-        "earley"
-    }
-
-    fn rule_columns(&self) -> usize {
-        2
+    fn profile(&self) -> Profile {
+        PROFILE
     }
 
     fn row(&self, rule: &Rule) -> Vec<Term> {
         let Rule::ContextFree { lhs, rhs } = rule else { unreachable!("a grammar has one formalism") };
-        let symbol = |symbol: &Symbol| {
-            symbol.word().map_or_else(|| category_term(symbol.name()), |word| word_term(word))
+        let symbol = |symbol: &Symbol| match symbol {
+            Symbol::Word(word) => word_term(word),
+            Symbol::Category(category) => category_term(category),
         };
         vec![category_term(lhs), Term::list(rhs.iter().map(symbol))]
     }
@@ -48,9 +42,9 @@ impl Formalism for ContextFree {
             if let Some(expected) = as_word(symbol) {
                 let word = as_word(row.get(2).filter(|_| &**relation == WORD)?)?;
                 let in_order = reached.replace(&row[1]).is_none_or(|reached| *reached <= row[0]);
-                (word == expected || !grammar.knows(word))
-                    .then_some(())
-                    .filter(|()| in_order || !input.is_path())?;
+                if (word != expected && grammar.knows(word)) || (!in_order && input.is_path()) {
+                    return None;
+                }
                 reading.tree.leaf(word, None);
                 reading.words.push(word.into());
                 continue;
@@ -68,8 +62,6 @@ impl Formalism for ContextFree {
     }
 
     fn node(&self, grammar: &Grammar, input: &Input, symbol: &Term, bounds: &[Term]) -> Option<Node> {
-        let category = as_category(symbol)?;
-        let label = if let Role::Shown(label) = grammar.role(category) { label } else { category };
-        input.node(label, bounds)
+        input.node(grammar.label(as_category(symbol)?), bounds)
     }
 }

@@ -1,16 +1,26 @@
 //! What is parsed: a lattice, of which a sentence is the simplest kind.
+//!
+//! `algorithms/input.rules` turns its facts into the `token`s that an algorithm reads. The sentence `a` is:
+//!
+//! ```text
+//! begin(0).  position(0).  position(1).  input_word(0, 1, "'a", 0).  input_stop(1).
+//! ```
 
-use crate::formalism::word_term;
+use super::{Fact, WORD, word_term};
 use crate::model::{Grammar, Lattice, Name, Node};
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::Term;
 use rustc_hash::FxHashSet;
 
-/// The relation of the links that have words: `(from, to, word, number)`.
-pub(crate) const WORD: &str = "input_word";
+/// Tells an input from the others that an engine holds. One that comes again under the same id
+/// replaces the earlier one, at the cost of their difference.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct InputId(pub usize);
 
-/// A relation, a row and a weight.
-pub(crate) type Fact = (&'static str, Vec<Term>, Option<Wide>);
+impl InputId {
+    /// For an input that is used for one answer only.
+    pub const TEMPORARY: Self = Self(usize::MAX);
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct InputLink {
@@ -23,17 +33,22 @@ pub(crate) struct InputLink {
 }
 
 impl InputLink {
+    fn certain(from: i64, to: i64, word: Name) -> Self {
+        Self { from, to, word: Some(word), weight: Wide::ONE, number: 0 }
+    }
+
     pub fn fact(&self) -> Fact {
         let (from, to, number) = (self.from.into(), self.to.into(), (self.number as i64).into());
         match &self.word {
-            Some(word) => (WORD, vec![from, to, word_term(word), number], Some(self.weight)),
-            None => ("input_silence", vec![from, to, number], Some(self.weight)),
+            Some(word) => Fact::new(WORD, [from, to, word_term(word), number], Some(self.weight)),
+            None => Fact::new("input_silence", [from, to, number], Some(self.weight)),
         }
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Input {
+    pub id: InputId,
     /// In order. It begins at the first, which is 0.
     pub positions: Vec<i64>,
     pub links: Vec<InputLink>,
@@ -41,16 +56,11 @@ pub(crate) struct Input {
 }
 
 impl Input {
-    pub fn of_words(grammar: &Grammar, words: &[impl AsRef<str>]) -> Self {
-        let link = |(word, from): (&str, i64)| InputLink {
-            from,
-            to: from + 1,
-            word: Some(grammar.spelling(word)),
-            weight: Wide::ONE,
-            number: 0,
-        };
+    pub fn of_words(id: InputId, grammar: &Grammar, words: &[impl AsRef<str>]) -> Self {
+        let link = |(word, from)| InputLink::certain(from, from + 1, grammar.spelling(word));
         let end = words.len() as i64;
         Self {
+            id,
             positions: (0..=end).collect(),
             links: words.iter().map(AsRef::as_ref).zip(0..).map(link).collect(),
             stops: vec![(end, Wide::ONE)],
@@ -67,6 +77,7 @@ impl Input {
         });
         let stops = lattice.finals.iter().map(|&(node, weight)| (node as i64, Wide::from_ln(weight)));
         Self {
+            id: InputId::default(),
             positions: (0..lattice.nodes as i64).collect(),
             links: links.collect(),
             stops: stops.collect(),
@@ -75,17 +86,10 @@ impl Input {
 
     /// The same, followed by any words of the grammar.
     pub fn with_any_ending(&self, grammar: &Grammar) -> Self {
-        let (mut input, end) = (self.clone(), self.end());
+        let (mut input, end) = (Self { id: InputId::TEMPORARY, ..self.clone() }, self.end());
         let mut words: Vec<&Name> = grammar.vocabulary().collect();
         words.sort_unstable();
-        let link = |word: &Name| InputLink {
-            from: end,
-            to: end,
-            word: Some(word.clone()),
-            weight: Wide::ONE,
-            number: 0,
-        };
-        input.links.extend(words.into_iter().map(link));
+        input.links.extend(words.into_iter().map(|word| InputLink::certain(end, end, word.clone())));
         input
     }
 
@@ -95,6 +99,7 @@ impl Input {
 
     /// The place of a position among all, which in a sentence is the number of words before it.
     pub fn index(&self, position: &Term) -> Option<usize> {
+        debug_assert!(self.positions.first() == Some(&0), "an input begins at 0");
         self.positions.binary_search(&position.as_int()?).ok()
     }
 
@@ -104,12 +109,10 @@ impl Input {
         let mut spans: Vec<(usize, usize)> = bounds.chunks_exact(2).map(span).collect::<Option<_>>()?;
         spans.sort_unstable();
         let (start, end) = (spans.first().map_or(0, |span| span.0), spans.last().map_or(0, |span| span.1));
-        Some(Node {
-            symbol: symbol.into(),
-            start,
-            end,
-            spans: if spans.len() > 1 { spans } else { Vec::new() },
-        })
+        if spans.len() == 1 {
+            spans.clear();
+        }
+        Some(Node { symbol: symbol.into(), start, end, spans })
     }
 
     /// Whether every link leads to the right.
@@ -124,19 +127,15 @@ impl Input {
     }
 
     pub fn facts(&self) -> impl Iterator<Item = Fact> {
-        let positions = self.positions.iter().map(|&position| ("position", vec![position.into()], None));
-        let stops =
-            self.stops.iter().map(|&(position, weight)| ("input_stop", vec![position.into()], Some(weight)));
-        [("begin", vec![0.into()], None)]
-            .into_iter()
-            .chain(positions)
-            .chain(self.links.iter().map(InputLink::fact))
-            .chain(stops)
+        let begin = Fact::new("begin", [0.into()], None);
+        let positions = self.positions.iter().map(|&at| Fact::new("position", [at.into()], None));
+        let stops = self.stops.iter().map(|&(at, weight)| Fact::new("input_stop", [at.into()], Some(weight)));
+        [begin].into_iter().chain(positions).chain(self.links.iter().map(InputLink::fact)).chain(stops)
     }
 }
 
 impl Default for Input {
     fn default() -> Self {
-        Self { positions: vec![0], links: Vec::new(), stops: vec![(0, Wide::ONE)] }
+        Self { id: InputId::default(), positions: vec![0], links: Vec::new(), stops: vec![(0, Wide::ONE)] }
     }
 }

@@ -1,12 +1,13 @@
 //! Linear context-free rewriting systems, and context-free grammars taken as such.
 
-use super::{Formalism, as_category, as_compound, as_word, category_term, word_term, words};
-use crate::formalism::Input;
+use super::{
+    Formalism, Input, Profile, RULE, as_category, as_compound, as_word, category_term, word_term, words,
+};
 use crate::model::{Grammar, LcfrsRule, Name, Node, Piece, Reading, Role, Rule};
 use chartlog_engine::Item;
 use chartlog_rules::Term;
 
-pub(crate) const NAME: &str = "LCFRS";
+pub(super) const PROFILE: Profile = Profile::new("LCFRS", "lcfrs-top-down", 3);
 
 pub struct Lcfrs {
     /// Whether the grammar is context-free, so that its trees do not number their words.
@@ -14,20 +15,12 @@ pub struct Lcfrs {
 }
 
 impl Formalism for Lcfrs {
-    fn name(&self) -> &'static str {
-        if self.context_free { super::context_free::ContextFree.name() } else { NAME }
-    }
-
-    fn parsed_as(&self) -> &'static str {
-        NAME
-    }
-
-    fn default_algorithm(&self) -> &'static str {
-        "lcfrs-top-down"
-    }
-
-    fn rule_columns(&self) -> usize {
-        3
+    fn profile(&self) -> Profile {
+        if self.context_free {
+            Profile { name: super::context_free::PROFILE.name, ..PROFILE }
+        } else {
+            PROFILE
+        }
     }
 
     fn row(&self, rule: &Rule) -> Vec<Term> {
@@ -70,8 +63,7 @@ impl Formalism for Lcfrs {
     /// Unless its components stand in their own order, a category is followed by theirs, as in `A<1,0>`.
     fn node(&self, grammar: &Grammar, input: &Input, symbol: &Term, bounds: &[Term]) -> Option<Node> {
         let ("form", [category, order]) = as_compound(symbol)? else { return None };
-        let (category, order) = (as_category(category)?, order.as_list()?);
-        let label = if let Role::Shown(label) = grammar.role(category) { label } else { category };
+        let (label, order) = (grammar.label(as_category(category)?), order.as_list()?);
         if !order.is_empty() && order.iter().zip(0..).all(|(row, place)| row.as_int() == Some(place)) {
             return input.node(label, bounds);
         }
@@ -84,10 +76,8 @@ fn row(rule: &LcfrsRule) -> Vec<Term> {
     let (number, none) = (|number: usize| Term::Int(number as i64), || Term::list([]));
     let categories: Vec<Term> = rule.daughters.iter().map(|(category, _)| category_term(category)).collect();
     let daughter = |(index, category): (usize, &Term)| {
-        Term::compound(
-            "daughter",
-            [number(index), Term::compound("form", [category.clone(), none()]), none()],
-        )
+        let form = Term::compound("form", [category.clone(), none()]);
+        Term::compound("daughter", [number(index), form, none()])
     };
     let piece = |piece: &Piece| match *piece {
         Piece::Word(ref word) => Term::compound("word", [word_term(word)]),
@@ -134,7 +124,7 @@ impl Use<'_> {
                 Slot::Word(_, position) => parts.push(Part::Word(position)),
                 Slot::Projection(daughter, _) => {
                     parts
-                        .extend((listed..=daughter).map(|daughter| Part::Daughter(self.daughters[daughter])));
+                        .extend(self.daughters[..=daughter].iter().skip(listed).copied().map(Part::Daughter));
                     listed = listed.max(daughter + 1);
                 }
             }
@@ -148,10 +138,12 @@ fn uses<'a>(start: &'a Name, facts: &[&'a Item]) -> Option<Vec<Use<'a>>> {
     let mut uses = Vec::<Use>::new();
     // Whose daughter comes next, with its category and the order of its rows.
     let mut pending = vec![(None, &**start, vec![0])];
-    for fact in facts.iter().filter(|fact| &*fact.relation == "rule") {
+    for fact in facts.iter().filter(|fact| &*fact.relation == RULE) {
         let (parent, category, order) = pending.pop()?;
         let [lhs, daughters, rows] = &fact.row[..] else { return None };
-        (as_category(lhs)? == category).then_some(())?;
+        if as_category(lhs)? != category {
+            return None;
+        }
         let (daughters, rows) = (daughters.as_list()?, rows.as_list()?);
         // By daughter: when it was last mentioned, and the rows that were.
         let (mut mentions, mut clock) = (vec![(0, Vec::new()); daughters.len()], 1..);

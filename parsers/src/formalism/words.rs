@@ -1,7 +1,6 @@
 //! The words of a derivation whose product does not take them from left to right.
 
-use super::as_word;
-use crate::formalism::{Input, WORD};
+use super::{Input, WORD, as_word};
 use crate::model::{Grammar, Name};
 use chartlog_engine::Item;
 use rustc_hash::FxHashMap;
@@ -17,7 +16,9 @@ pub(super) fn spoken(
     let mut links: Vec<&Item> = facts.iter().copied().filter(|fact| &*fact.relation == WORD).collect();
     links.sort_by_key(|link| link.row[0].as_int());
     let heard: Vec<&str> = links.iter().map(|link| as_word(&link.row[2])).collect::<Option<_>>()?;
-    (heard.len() == leaves.len()).then_some(())?;
+    if heard.len() != leaves.len() {
+        return None;
+    }
     if input.is_path() {
         let agrees = heard.iter().zip(leaves).all(|(heard, leaf)| heard == leaf || !grammar.knows(heard));
         return agrees.then(|| heard.into_iter().map(Name::from).collect());
@@ -27,8 +28,6 @@ pub(super) fn spoken(
     leaves.iter().for_each(|leaf| *surplus.entry(leaf).or_default() += 1);
     heard.iter().for_each(|word| *surplus.entry(word).or_default() -= 1);
     let mut unknown = heard.iter().filter(|word| surplus[*word] != 0);
-    leaves
-        .iter()
-        .map(|leaf| if surplus[leaf] > 0 { unknown.next() } else { Some(leaf) }.map(|&word| word.into()))
-        .collect()
+    let spoken = |leaf| if surplus[leaf] > 0 { unknown.next() } else { Some(leaf) };
+    leaves.iter().map(spoken).map(|word| word.copied().map(Name::from)).collect()
 }

@@ -146,12 +146,7 @@ impl Grammar {
         self.files.first().map(PathBuf::as_path).filter(|path| path.to_string_lossy() == self.source.name())
     }
 
-    /// The word that the grammar itself asks to have in place of any that it lacks, as `$GARBAGE` does.
-    pub(crate) fn unknown_word(&self) -> Option<&'static str> {
-        (self.format.is_speech() && self.knows(GARBAGE_WORD)).then_some(GARBAGE_WORD)
-    }
-
-    /// Whether `word` is the one that [`Grammar::unknown_word`] gives when the grammar has it.
+    /// Whether the grammar itself asks to have `word` in place of any that it lacks, as `$GARBAGE` does.
     pub(crate) fn stands_for_unknown(&self, word: &str) -> bool {
         self.format.is_speech() && word == GARBAGE_WORD
     }
@@ -174,6 +169,16 @@ impl Grammar {
     /// How `category` appears in trees. Only speech grammars have any that are not shown.
     pub(crate) fn role<'a>(&self, category: &'a str) -> Role<'a> {
         if self.format.is_speech() { naming::role(self.format, category) } else { Role::Shown(category) }
+    }
+
+    /// Whether `category` has a node in trees.
+    pub(crate) fn is_shown(&self, category: &str) -> bool {
+        matches!(self.role(category), Role::Shown(_))
+    }
+
+    /// What messages and forests call `category`.
+    pub(crate) fn label<'a>(&self, category: &'a str) -> &'a str {
+        if let Role::Shown(label) = self.role(category) { label } else { category }
     }
 
     pub(crate) fn entry(&self, rule: &Rule) -> Option<&Entry> {

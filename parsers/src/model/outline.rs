@@ -43,6 +43,10 @@ impl<'a> Outline<'a> {
         Self { grammar, names, rules, definitions, uses }
     }
 
+    pub fn is_shown(&self, category: usize) -> bool {
+        self.grammar.is_shown(self.names[category])
+    }
+
     /// For each category, whether the `allowed` rules derive it from the `given` categories.
     pub fn derivable(&self, given: impl Fn(usize) -> bool, allowed: impl Fn(&Shape) -> bool) -> Vec<bool> {
         let mut derived = vec![false; self.names.len()];

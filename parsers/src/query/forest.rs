@@ -1,60 +1,59 @@
 //! The shared forest of an input, as a grammar.
+//!
+//! The engine gives the graph of all derivations, over the algorithm's own items. Those that `constituent`
+//! names become nodes, and each way through the other items, from a node down to the next ones, a rule.
 
-use crate::chart::{ACCEPTED, Charts, Purpose, SemiringKind};
+use crate::chart::{ACCEPTED, Charts, Output, Quantity, SemiringKind};
 use crate::formalism::{Input, as_word};
 use crate::limits::refusal;
-use crate::model::{Child, Forest, ForestRule};
+use crate::model::{Child, Forest, ForestRule, Node};
 use chartlog_engine::semiring::{ForestSemiring, Viterbi};
 use chartlog_engine::{Graph, Item};
 use chartlog_rules::{Diagnostic, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-impl Charts {
-    pub(crate) fn forest(&mut self, number: u64, input: &Input) -> Result<Forest, Diagnostic> {
-        let by_semiring = self.options.semiring == SemiringKind::Forest;
-        let key = if by_semiring {
-            self.start(Purpose::Forest, ForestSemiring, 0)
-        } else {
-            self.start(Purpose::Forest, Viterbi, 0)
-        }?;
-        let space = self.show(key, &[(number, input)])?.swap_remove(0)?;
-        let graph = match by_semiring {
-            true => Ok(self
-                .typed::<ForestSemiring>(key)
-                .engine
-                .weight(space, ACCEPTED, &[])
-                .map(|forest| forest.graph())
-                .unwrap_or_default()),
-            false => self.typed::<Viterbi>(key).engine.graph(space, ACCEPTED, &[]),
-        };
-        let graph = graph.map_err(|failure| self.explain(failure))?;
-
-        let mut names = FxHashMap::default();
-        let listed = self.lens_mut(key).each_row(space, "witness", &[], &mut |row, _| {
-            if let [Term::Compound(relation, columns), symbol, bounds] = row {
-                names.insert(
-                    Item { relation: relation.clone(), row: columns.to_vec() },
-                    (symbol.clone(), bounds.clone()),
-                );
-            }
-        });
-        listed.map_err(|failure| self.explain(failure))?;
-        let child = |item: &Item| match names.get(item) {
-            Some((symbol, bounds)) => {
-                self.formalism.node(&self.grammar, input, symbol, bounds.as_list()?).map(Child::Node)
-            }
-            None if &*item.relation == "token" => as_word(&item.row[2]).map(|word| Child::Word(word.into())),
-            None => None,
-        };
-        let children: Vec<Option<Child>> = graph.items.iter().map(child).collect();
-        Flattening {
-            graph: &graph,
-            children: &children,
-            megabytes: self.options.limits.max_chart_size,
-            bytes: 0,
+pub(crate) fn forest(charts: &mut Charts, input: &Input) -> Result<Forest, Diagnostic> {
+    let (chart, graph) = if charts.options.semiring == SemiringKind::Forest {
+        let engine = charts.start(Quantity::Forest, ForestSemiring)?;
+        let chart = charts.load(engine, input)?;
+        (chart, charts.whole::<ForestSemiring>(chart).map(|forest| forest.graph()).unwrap_or_default())
+    } else {
+        let engine = charts.start(Quantity::Forest, Viterbi)?;
+        let chart = charts.load(engine, input)?;
+        let graph = charts.typed::<Viterbi>(engine).graph(chart.space, ACCEPTED, &[]);
+        (chart, graph.map_err(|failure| charts.explain(failure))?)
+    };
+    let mut names = FxHashMap::default();
+    charts.rows(chart, Output::Witness, &[], &mut |row, _| {
+        if let [Term::Compound(relation, columns), symbol, bounds] = row {
+            let item = Item { relation: relation.clone(), row: columns.to_vec() };
+            names.insert(item, [symbol.clone(), bounds.clone()]);
         }
-        .forest()
-    }
+    })?;
+    let child = |item: &Item| match names.get(item) {
+        Some(name) => node(charts, input, name).map(Child::Node),
+        None if &*item.relation == "token" => as_word(&item.row[2]).map(|word| Child::Word(word.into())),
+        None => None,
+    };
+    let children: Vec<Option<Child>> = graph.items.iter().map(child).collect();
+    let megabytes = charts.options.limits.max_chart_size;
+    Flattening { graph: &graph, children: &children, megabytes, bytes: 0 }.forest()
+}
+
+/// All the constituents in the chart, whether a derivation uses them or not.
+pub(crate) fn constituents(charts: &mut Charts, input: &Input) -> Result<Vec<Node>, Diagnostic> {
+    let engine = charts.start(Quantity::Forest, Viterbi)?;
+    let (chart, mut names) = (charts.load(engine, input)?, Vec::new());
+    charts.rows(chart, Output::Witness, &[], &mut |row, _| names.push([row[1].clone(), row[2].clone()]))?;
+    let mut nodes: Vec<Node> = names.iter().filter_map(|name| node(charts, input, name)).collect();
+    nodes.retain(|node| charts.grammar.is_shown(&node.symbol));
+    nodes.sort_unstable_by(|a, b| a.place().cmp(&b.place()));
+    nodes.dedup();
+    Ok(nodes)
+}
+
+fn node(charts: &Charts, input: &Input, [symbol, bounds]: &[Term; 2]) -> Option<Node> {
+    charts.formalism.node(&charts.grammar, input, symbol, bounds.as_list()?)
 }
 
 /// Writes out the items that lie between one constituent and the next.
@@ -89,22 +88,20 @@ impl Flattening<'_> {
         // The roots are the first constituents below the first item.
         let mut pending: Vec<usize> = (0..children.len().min(1)).collect();
         while let Some(item) = pending.pop() {
-            match &children[item] {
-                Some(Child::Node(node)) => forest.roots.push(node.clone()),
-                _ => pending.extend(
-                    self.graph.edges[item]
-                        .iter()
-                        .flat_map(|edge| &edge.antecedents)
-                        .filter(|&&below| seen.insert(below)),
-                ),
+            if let Some(Child::Node(node)) = &children[item] {
+                forest.roots.push(node.clone());
+            } else {
+                let below = self.graph.edges[item].iter().flat_map(|edge| &edge.antecedents);
+                pending.extend(below.filter(|&&below| seen.insert(below)));
             }
         }
         forest.roots.sort();
         forest.roots.dedup();
         let is_inner = |rule: &ForestRule| forest.roots.binary_search(&rule.lhs).is_err();
-        forest
-            .rules
-            .sort_by(|a, b| (is_inner(a), a.lhs.place(), &a.rhs).cmp(&(is_inner(b), b.lhs.place(), &b.rhs)));
+        let order = |a: &ForestRule, b: &ForestRule| {
+            (is_inner(a), a.lhs.place(), &a.rhs).cmp(&(is_inner(b), b.lhs.place(), &b.rhs))
+        };
+        forest.rules.sort_by(order);
         Ok(forest)
     }
 
@@ -118,11 +115,8 @@ impl Flattening<'_> {
                 continue;
             };
             if self.bytes >> 20 >= self.megabytes || depth > self.children.len() {
-                return Err(Diagnostic::error(refusal(
-                    "the size of the forest in MB",
-                    self.megabytes,
-                    "--max-chart-size",
-                )));
+                let message = refusal("the size of the forest in MB", self.megabytes, "--max-chart-size");
+                return Err(Diagnostic::error(message));
             }
             if depth > 0 && self.children[item].is_some() {
                 partial.children.push(item);

@@ -1,8 +1,11 @@
-//! Inside and outside weights of constituents and of rules.
+//! Inside and outside weights of constituents.
+//!
+//! The program gives each constituent's inside weight, and that times its outside weight. Several items
+//! may stand for one constituent, and these two add up over them, as outside weights would not.
 
-use crate::chart::{Charts, Purpose, SemiringKind};
+use crate::chart::{Charts, Output, Quantity, SemiringKind};
 use crate::formalism::{Input, as_category};
-use crate::model::{Node, Role};
+use crate::model::Node;
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::{Diagnostic, Term};
 
@@ -21,85 +24,54 @@ pub struct Marginal {
     pub expected: f64,
 }
 
-/// The weight of an input, and the outside weight of each row of `rule` that it uses.
-pub(crate) type RuleUses = (Wide, Vec<(Vec<Term>, Wide)>);
-
-impl Charts {
-    pub(crate) fn marginals(&mut self, number: u64, input: &Input) -> Result<Vec<Marginal>, Diagnostic> {
-        let best = self.options.semiring.numeric() == SemiringKind::Viterbi;
-        let key = self.start_numeric(
-            Purpose::Marginals,
-            if best { SemiringKind::Viterbi } else { SemiringKind::Inside },
-        )?;
-        let space = self.show(key, &[(number, input)])?.swap_remove(0)?;
-        let total = self.lens(key).value(space, "whole", &[]).weight;
-        let (mut terms, mut weights) = (Vec::<Term>::new(), Vec::<[Wide; 2]>::new());
-        for (part, name) in ["inside", "product"].into_iter().enumerate() {
-            // The two lists are usually in the same order. Rows that are not paired here are merged below.
-            let mut place = 0;
-            let mut enter = |row: &[Term], weight| {
-                if terms.get(place * row.len()..(place + 1) * row.len()) == Some(row) {
-                    weights[place][part] = weight;
-                } else {
-                    terms.extend_from_slice(row);
-                    weights.push([0, 1].map(|at| if at == part { weight } else { Wide::ZERO }));
-                }
-                place += 1;
-            };
-            self.lens_mut(key)
-                .each_row(space, name, &[], &mut enter)
-                .map_err(|failure| self.explain(failure))?;
+pub(crate) fn marginals(charts: &mut Charts, input: &Input) -> Result<Vec<Marginal>, Diagnostic> {
+    let best = charts.options.semiring.numeric() == SemiringKind::Viterbi;
+    let kind = if best { SemiringKind::Viterbi } else { SemiringKind::Inside };
+    let engine = charts.start_plain(Quantity::Marginals, kind)?;
+    let chart = charts.load(engine, input)?;
+    let total = charts.value(chart, Output::Whole, &[]).weight;
+    // The rows one after another, and for each its inside weight and its product.
+    let (mut terms, mut weights) = (Vec::<Term>::new(), Vec::<[Wide; 2]>::new());
+    for (part, output) in [Output::Inside, Output::Product].into_iter().enumerate() {
+        // The two lists are usually in the same order. Rows that are not paired here are merged below.
+        let mut place = 0;
+        charts.rows(chart, output, &[], &mut |row, weight| {
+            if terms.get(place * row.len()..(place + 1) * row.len()) == Some(row) {
+                weights[place][part] = weight;
+            } else {
+                terms.extend_from_slice(row);
+                weights.push([0, 1].map(|at| if at == part { weight } else { Wide::ZERO }));
+            }
+            place += 1;
+        })?;
+    }
+    let rows = terms.chunks(terms.len().checked_div(weights.len()).unwrap_or(1));
+    let mut nodes: Vec<_> =
+        rows.zip(weights).filter_map(|(row, pair)| Some((node(charts, input, row)?, pair))).collect();
+    nodes.sort_unstable_by(|a, b| a.0.place().cmp(&b.0.place()));
+    // A formalism may show several of its algorithm's symbols as one.
+    let add = if best { |a, b| if b > a { b } else { a } } else { |a: Wide, b: Wide| a + b };
+    nodes.dedup_by(|(node, weights), (kept, sums)| {
+        if node == kept {
+            *sums = [add(sums[0], weights[0]), add(sums[1], weights[1])];
         }
-        let node = |row: &[Term]| {
-            let (symbol, bounds) = row.split_first()?;
-            let bounds = if let [list] = bounds { list.as_list()? } else { bounds };
-            let is_shown =
-                as_category(symbol).is_none_or(|name| matches!(self.grammar.role(name), Role::Shown(_)));
-            is_shown.then(|| self.formalism.node(&self.grammar, input, symbol, bounds))?
-        };
-        let rows = terms.chunks(terms.len().checked_div(weights.len()).unwrap_or(1));
-        let mut nodes: Vec<(Node, [Wide; 2])> =
-            rows.zip(weights).filter_map(|(row, pair)| Some((node(row)?, pair))).collect();
-        nodes.sort_unstable_by(|a, b| a.0.place().cmp(&b.0.place()));
-        // A formalism may show several of its algorithm's symbols as one.
-        nodes.dedup_by(|(node, weights), (kept, sums)| {
-            let same = node == kept;
-            for (sum, weight) in sums.iter_mut().zip(*weights).filter(|_| same) {
-                *sum = if !best {
-                    *sum + weight
-                } else if weight > *sum {
-                    weight
-                } else {
-                    *sum
-                };
-            }
-            same
-        });
-        let marginal = |(node, [inside, product]): (Node, [Wide; 2])| {
-            let log_outside = if product.is_infinite() { f64::INFINITY } else { product.ln() - inside.ln() };
-            Marginal {
-                node,
-                log_inside: inside.ln(),
-                log_outside,
-                expected: if total.is_infinite() { f64::NAN } else { product.ratio(total) },
-            }
-        };
-        Ok(nodes.into_iter().map(marginal).collect())
-    }
+        node == kept
+    });
+    let marginal = |(node, [inside, product]): (Node, [Wide; 2])| Marginal {
+        node,
+        log_inside: inside.ln(),
+        log_outside: if product.is_infinite() { f64::INFINITY } else { product.ln() - inside.ln() },
+        expected: if total.is_infinite() { f64::NAN } else { product.ratio(total) },
+    };
+    Ok(nodes.into_iter().map(marginal).collect())
+}
 
-    pub(crate) fn rule_uses(
-        &mut self,
-        inputs: &[(u64, &Input)],
-    ) -> Result<Vec<Result<RuleUses, Diagnostic>>, Diagnostic> {
-        let key = self.start_numeric(Purpose::RuleUses, SemiringKind::Inside)?;
-        let uses = self.show(key, inputs)?.into_iter().map(|space| {
-            let (space, mut rows) = (space?, Vec::new());
-            let listed = self
-                .lens_mut(key)
-                .each_row(space, "outside", &[], &mut |row, weight| rows.push((row.to_vec(), weight)));
-            listed.map_err(|failure| self.explain(failure))?;
-            Ok((self.lens(key).value(space, "whole", &[]).weight, rows))
-        });
-        Ok(uses.collect())
+/// The bounds follow the symbol, as a list or as two columns.
+fn node(charts: &Charts, input: &Input, row: &[Term]) -> Option<Node> {
+    let (symbol, bounds) = row.split_first()?;
+    if as_category(symbol).is_some_and(|name| !charts.grammar.is_shown(name)) {
+        return None;
     }
+    let bounds = if let [list] = bounds { list.as_list()? } else { bounds };
+    charts.formalism.node(&charts.grammar, input, symbol, bounds)
 }

@@ -1,10 +1,12 @@
-//! What may follow a prefix, and where a rejected sentence went wrong.
+//! What may follow a prefix, where a rejected sentence went wrong, and why a prefix weight is infinite.
+//!
+//! The probability of a next word is the prefix weight with that word, over the sum of all such weights
+//! and that of ending here. A sentence went wrong at the first word whose prefix weight is zero.
 
-use crate::chart::{Charts, LensKey, Purpose, SemiringKind};
+use crate::chart::{Chart, Charts, Output, Quantity};
 use crate::formalism::{Input, as_category, as_word};
 use crate::model::Name;
-use chartlog_engine::Space;
-use chartlog_engine::semiring::Wide;
+use chartlog_engine::semiring::{Boolean, Inside, Wide};
 use chartlog_rules::{Diagnostic, Term};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
@@ -41,10 +43,8 @@ impl Next {
     /// The `count` likeliest, likeliest first. Ties are in the order of the words.
     pub fn top(&self, count: usize) -> Vec<NextWord<'_>> {
         // Rounding must not decide between words that are equally likely.
-        let mut words: Vec<_> = self
-            .iter()
-            .map(|next| ((Reverse((next.log_p * 1e10).round() as i64), next.word), next))
-            .collect();
+        let rank = |next: &NextWord| Reverse((next.log_p * 1e10).round() as i64);
+        let mut words: Vec<_> = self.iter().map(|next| ((rank(&next), next.word), next)).collect();
         if count < words.len() {
             words.select_nth_unstable_by_key(count, |(rank, _)| *rank);
             words.truncate(count);
@@ -68,81 +68,63 @@ pub struct Rejection {
     pub unknown: bool,
 }
 
-impl Charts {
-    /// What follows `position` in a lens for prefixes.
-    pub(crate) fn next_in(&mut self, key: LensKey, space: Space, position: i64) -> Result<Next, Diagnostic> {
-        let (lens, at) = (self.lens_mut(key), [position.into()]);
-        let mut weights = Vec::new();
-        let listed = lens.be_curious(space, position, true).and_then(|()| {
-            let listed = lens.each_row(space, "next", &at, &mut |row, weight| {
-                weights.push((Some(row[0].clone()), weight))
-            });
-            lens.be_curious(space, position, false).and(listed)
-        });
-        let end = lens.value(space, "sentence", &at).weight;
-        weights.extend((!end.is_zero()).then_some((None, end)));
-        listed.map_err(|failure| self.explain(failure))?;
-        Ok(Next { total: weights.iter().fold(Wide::ZERO, |total, (_, weight)| total + *weight), weights })
+/// What follows `position` in a chart of prefixes.
+pub(crate) fn next_at(charts: &mut Charts, chart: Chart, position: i64) -> Result<Next, Diagnostic> {
+    let mut weights = Vec::new();
+    charts.next_words(chart, position, &mut |row, weight| weights.push((Some(row[0].clone()), weight)))?;
+    let end = charts.value(chart, Output::Sentence, &[position.into()]).weight;
+    if !end.is_zero() {
+        weights.push((None, end));
     }
+    Ok(Next { total: weights.iter().fold(Wide::ZERO, |total, (_, weight)| total + *weight), weights })
+}
 
-    pub(crate) fn next(&mut self, number: u64, input: &Input) -> Result<Next, Diagnostic> {
-        let key = self.start_numeric(Purpose::Prefixes, SemiringKind::Inside)?;
-        let space = self.show(key, &[(number, input)])?.swap_remove(0)?;
-        self.next_in(key, space, input.end())
-    }
+pub(crate) fn next(charts: &mut Charts, input: &Input) -> Result<Next, Diagnostic> {
+    let engine = charts.start(Quantity::Prefixes, Inside)?;
+    let chart = charts.load(engine, input)?;
+    next_at(charts, chart, input.end())
+}
 
-    /// `input` must be a sentence, or have alternatives only at single positions.
-    pub(crate) fn rejection(&mut self, number: u64, input: &Input) -> Result<Rejection, Diagnostic> {
-        let key = self.start_numeric(Purpose::Prefixes, SemiringKind::Boolean)?;
-        let space = self.show(key, &[(number, input)])?.swap_remove(0)?;
-        let is_viable =
-            |position: &&i64| !self.lens(key).value(space, "prefix", &[(**position).into()]).weight.is_zero();
-        let at = input.positions[1..].iter().take_while(is_viable).count();
-        let next = self.next_in(key, space, input.positions[at])?;
-        let mut expected: Vec<Name> = next.iter().filter_map(|next| next.word.map(Name::from)).collect();
-        expected.sort_unstable();
-        let mut words = input
-            .links
-            .iter()
-            .filter(|link| link.from == input.positions[at])
-            .filter_map(|link| link.word.as_ref());
-        let unknown = self.options.unknown.is_none() && words.any(|word| !self.grammar.knows(word));
-        Ok(Rejection { at, could_end: expected.len() < next.weights.len(), expected, unknown })
-    }
+/// `input` must be a sentence, or have alternatives only at single positions.
+pub(crate) fn rejection(charts: &mut Charts, input: &Input) -> Result<Rejection, Diagnostic> {
+    debug_assert!(input.is_path(), "positions count words only along a path");
+    let engine = charts.start(Quantity::Prefixes, Boolean)?;
+    let chart = charts.load(engine, input)?;
+    let is_viable = |&&at: &&i64| !charts.value(chart, Output::Prefix, &[at.into()]).weight.is_zero();
+    let at = input.positions[1..].iter().take_while(is_viable).count();
+    let next = next_at(charts, chart, input.positions[at])?;
+    let mut expected: Vec<Name> = next.iter().filter_map(|next| next.word.map(Name::from)).collect();
+    expected.sort_unstable();
+    let links = input.links.iter().filter(|link| link.from == input.positions[at]);
+    let mut words = links.filter_map(|link| link.word.as_ref());
+    let unknown = charts.options.unknown.is_none() && words.any(|word| !charts.grammar.knows(word));
+    Ok(Rejection { at, could_end: expected.len() < next.weights.len(), expected, unknown })
+}
 
-    /// The warning for an infinite prefix weight, which names a category that causes it.
-    pub(crate) fn divergence(&mut self, key: LensKey, space: Space) -> Result<Diagnostic, Diagnostic> {
-        let mut infinite = FxHashSet::<Name>::default();
-        let mut enter = |row: &[Term], weight: Wide| {
-            infinite.extend(as_category(&row[0]).filter(|_| weight.is_infinite()).map(Name::from))
-        };
-        self.lens_mut(key)
-            .each_row(space, "total", &[], &mut enter)
-            .map_err(|failure| self.explain(failure))?;
-        // Going down through infinite categories ends at one that is the cause, and not just above it.
-        let mut culprit = self.grammar.start_name().clone();
-        loop {
-            infinite.remove(&culprit);
-            let mut below = None;
-            for rule in self.grammar.rules_of(&culprit) {
-                rule.rule.for_each_category(|category| {
-                    below = below.or(infinite.contains(category).then_some(category))
-                });
-            }
-            let Some(below) = below else { break };
-            culprit = below.clone();
+/// The warning for an infinite prefix weight, which names a category that causes it.
+pub(crate) fn divergence(charts: &mut Charts, chart: Chart) -> Result<Diagnostic, Diagnostic> {
+    let mut infinite = FxHashSet::<Name>::default();
+    charts.rows(chart, Output::Total, &[], &mut |row, weight| {
+        infinite.extend(as_category(&row[0]).filter(|_| weight.is_infinite()).map(Name::from));
+    })?;
+    // Going down through infinite categories ends at one that is the cause, and not just above it.
+    let (grammar, mut culprit) = (&charts.grammar, charts.grammar.start_name());
+    loop {
+        infinite.remove(culprit);
+        let mut below = Vec::new();
+        for rule in grammar.rules_of(culprit) {
+            rule.rule.for_each_category(|category| below.push(category));
         }
-        let label =
-            if let crate::model::Role::Shown(label) = self.grammar.role(&culprit) { label } else { &culprit };
-        let message = format!(
-            "prefix weights are infinite, because the weights of all that `{label}` derives have no finite sum"
-        );
-        let warning = match self.grammar.rules_of(&culprit).first() {
-            Some(rule) => rule.place.error(message),
-            None => Diagnostic::error(message),
-        };
-        Ok(warning
-            .into_warning()
-            .with_help("--normalize scales the weights of each left-hand side to sum to 1"))
+        let Some(next) = below.into_iter().find(|&category| infinite.contains(category)) else { break };
+        culprit = next;
     }
+    let label = grammar.label(culprit);
+    let message = format!(
+        "prefix weights are infinite, because the weights of all that `{label}` derives have no finite sum"
+    );
+    let warning = match grammar.rules_of(culprit).first() {
+        Some(rule) => rule.place.error(message),
+        None => Diagnostic::error(message),
+    };
+    Ok(warning.into_warning().with_help("--normalize scales the weights of each left-hand side to sum to 1"))
 }

@@ -1,23 +1,25 @@
-//! Live parsing: words and rules come and go, and the chart follows.
+//! Live parsing, in which words and rules come and go, and the parsing of whole sentences.
+//!
+//! A [`Session`] hands out a [`Stream`] for each named input. A request to change one is planned on a
+//! `ForkTree`, committed to the engine as facts, and answered with a [`State`]. A [`Parser`] keeps no input.
 
-mod family;
-pub(crate) mod parser;
+mod forks;
+mod parser;
 mod state;
 mod stream;
+mod streams;
 
-pub use parser::{Parse, Parser, Prefixes, Wanted};
+pub use parser::Parser;
 pub use state::{State, Status};
 pub use stream::Stream;
 
-use crate::chart::{Charts, LensKey, Options, Purpose, SemiringKind};
+use crate::chart::{Charts, Options, Quantity, SemiringKind};
 use crate::formats::Plan;
 use crate::model::{Edit, Grammar, Reading, WeightedRule};
-use crate::query::Next;
+use crate::query::{self, Next};
 use chartlog_engine::Work;
 use chartlog_rules::Diagnostic;
-use family::{Family, Head};
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use streams::Streams;
 
 /// Inputs that change word by word, under a grammar that can be edited.
 ///
@@ -25,12 +27,7 @@ use std::collections::BTreeMap;
 /// that is refused changes nothing.
 pub struct Session {
     pub(crate) charts: Charts,
-    /// The lens that is always up to date.
-    lens: LensKey,
-    /// By number. Number 0 stays empty, and stands for every stream that has no input yet.
-    families: FxHashMap<u64, Family>,
-    families_made: u64,
-    streams: BTreeMap<String, Head>,
+    streams: Streams,
 }
 
 impl Session {
@@ -42,13 +39,10 @@ impl Session {
     /// A session that works as `options` say.
     pub fn with_options(grammar: Grammar, options: &Options) -> Result<Self, Diagnostic> {
         let mut charts = Charts::new(grammar, options)?;
-        let purpose =
-            if options.semiring == SemiringKind::Counting { Purpose::Viability } else { Purpose::Prefixes };
-        let lens = charts.start_numeric(purpose, options.semiring)?;
-        let empty = Family::open(charts.lens_mut(lens));
-        charts.lens_mut(lens).commit().map_err(|failure| charts.explain(failure))?;
-        let (families, streams) = ([(0, empty)].into_iter().collect(), BTreeMap::new());
-        Ok(Self { charts, lens, families, families_made: 1, streams })
+        let counts = options.semiring == SemiringKind::Counting;
+        let quantity = if counts { Quantity::Viability } else { Quantity::Prefixes };
+        let engine = charts.start_plain(quantity, options.semiring)?;
+        Ok(Self { streams: Streams::new(&mut charts, engine)?, charts })
     }
 
     /// The grammar as it is now.
@@ -58,12 +52,12 @@ impl Session {
 
     /// The stream of this name. One that was never used is empty.
     pub fn stream<'a>(&'a mut self, name: &'a str) -> Stream<'a> {
-        Stream { session: self, name }
+        Stream { charts: &mut self.charts, streams: &mut self.streams, name }
     }
 
     /// The names of the streams that are open, sorted.
     pub fn streams(&self) -> impl Iterator<Item = &str> {
-        self.streams.keys().map(String::as_str)
+        self.streams.heads.keys().map(String::as_str)
     }
 
     /// Appends a word.
@@ -83,7 +77,7 @@ impl Session {
 
     /// Where the input stands.
     pub fn state(&self) -> State {
-        self.state_of(self.head(""))
+        self.streams.state(&self.charts, self.streams.head(""))
     }
 
     /// What may follow.
@@ -120,48 +114,30 @@ impl Session {
 
     /// The rules that no derivation of any open stream's input uses, in the grammar's order.
     pub fn unused_rules(&mut self) -> Result<Vec<WeightedRule<'_>>, Diagnostic> {
-        let sentences = self.streams.values().filter(|head| self.state_of(**head).status == Status::Complete);
-        let inputs: Vec<_> = sentences.map(|head| self.families[&head.family].input(head.position)).collect();
-        self.charts.unused_rules(&inputs)
+        let Self { charts, streams } = self;
+        let sentences =
+            streams.heads.values().filter(|&&head| streams.state(charts, head).status == Status::Complete);
+        let inputs = sentences.map(|&head| streams.input(head)).collect();
+        query::unused_rules(charts, inputs)
     }
 
     /// How much has been computed to keep the states up to date, since the session began.
     #[doc(hidden)]
     pub fn work(&self) -> Work {
-        self.charts.lens(self.lens).work()
+        self.charts.engine(self.streams.engine).work()
     }
 
     fn edit(&mut self, edit: Edit) -> Result<Vec<String>, Diagnostic> {
-        let states = |session: &Self| -> Vec<State> {
-            session.heads().map(|(_, head)| session.state_of(head)).collect()
+        let Self { charts, streams } = self;
+        // The stream named `""` counts even if it is not open.
+        let names = || {
+            [""].into_iter().chain(streams.heads.keys().map(String::as_str).filter(|name| !name.is_empty()))
         };
-        let before = states(self);
-        self.charts.edit(edit, self.lens)?;
-        let pairs = self.heads().zip(before.iter().zip(states(self)));
-        Ok(pairs
-            .filter(|(_, (before, after))| before.differs_from(after))
-            .map(|((name, _), _)| name.to_owned())
-            .collect())
-    }
-
-    /// The stream named `""` is always there.
-    fn heads(&self) -> impl Iterator<Item = (&str, Head)> {
-        let default = (!self.streams.contains_key("")).then_some(("", Head::default()));
-        default.into_iter().chain(self.streams.iter().map(|(name, head)| (name.as_str(), *head)))
-    }
-
-    fn head(&self, name: &str) -> Head {
-        self.streams.get(name).copied().unwrap_or_default()
-    }
-
-    fn state_of(&self, head: Head) -> State {
-        let value = |name| {
-            self.charts.lens(self.lens).value(
-                self.families[&head.family].space,
-                name,
-                &[head.position.into()],
-            )
-        };
-        State::new(head.length, &value("prefix"), value("sentence"))
+        let before: Vec<State> = names().map(|name| streams.state(charts, streams.head(name))).collect();
+        charts.edit(edit, streams.engine)?;
+        let changed = names()
+            .zip(before)
+            .filter(|(name, old)| old.differs_from(&streams.state(charts, streams.head(name))));
+        Ok(changed.map(|(name, _)| name.to_owned()).collect())
     }
 }

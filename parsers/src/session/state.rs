@@ -43,19 +43,14 @@ pub struct State {
 }
 
 impl State {
-    pub(super) fn new(length: usize, prefix: &Value, sentence: Value) -> Self {
+    pub(super) fn new(length: usize, prefix: Value, sentence: Value) -> Self {
         let status = match (sentence.weight.is_zero(), prefix.weight.is_zero()) {
             (false, _) => Status::Complete,
             (true, false) => Status::Viable,
             (true, true) => Status::Dead,
         };
-        Self {
-            length,
-            status,
-            log_prefix: prefix.weight.ln(),
-            log_weight: sentence.weight.ln(),
-            count: sentence.count,
-        }
+        let (log_prefix, log_weight) = (prefix.weight.ln(), sentence.weight.ln());
+        Self { length, status, log_prefix, log_weight, count: sentence.count }
     }
 
     /// Whether the status or the weight as a sentence differs by more than rounding.

@@ -1,7 +1,11 @@
 //! Inside-outside training.
+//!
+//! A rule's expected uses in a sentence are its weight times its outside weight, over the sentence's weight.
+//! The outside weights come from the parsing algorithm itself, turned around.
 
-use crate::chart::{Charts, Options};
+use crate::chart::Options;
 use crate::model::{Grammar, GrammarOptions, Name};
+use crate::query::{self, RuleUses};
 use crate::session::Parser;
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::{Diagnostic, Term};
@@ -32,12 +36,12 @@ pub fn train<W: AsRef<str>>(
     let mut parser = Parser::new(grammar.clone(), options)?;
     let rules = grammar.rules();
     let places: FxHashMap<Vec<Term>, usize> =
-        rules.iter().map(|rule| parser.charts().formalism.row(rule.rule)).zip(0..).collect();
+        rules.iter().map(|rule| parser.charts.formalism.row(rule.rule)).zip(0..).collect();
     let (mut counts, mut log_likelihood, mut skipped, mut done) = (vec![0.0; rules.len()], 0.0, 0, 0);
     for batch in sentences.chunks(options.batch_size()) {
-        for outcome in parser.each(batch, Charts::rule_uses)? {
+        for outcome in parser.each(batch, &query::rule_uses)? {
             done += 1;
-            let (total, uses) = outcome
+            let RuleUses { total, outside } = outcome
                 .map_err(|error| Diagnostic::error(format!("sentence {done}: {}", error.message())))?;
             if total.is_infinite() {
                 let error = Diagnostic::error(format!("the weight of sentence {done} is infinite"));
@@ -50,9 +54,8 @@ pub fn train<W: AsRef<str>>(
             } else {
                 log_likelihood += total.ln()
             }
-            for (place, outside) in
-                uses.into_iter().filter_map(|(row, outside)| Some((*places.get(&row)?, outside)))
-            {
+            for (row, outside) in outside {
+                let Some(&place) = places.get(&row) else { continue };
                 counts[place] += (outside * Wide::from(rules[place].weight)).ratio(total);
             }
         }
@@ -68,9 +71,6 @@ pub fn train<W: AsRef<str>>(
         total => (rule.rule, count / total),
     });
     let options = GrammarOptions { normalize: false, format: None, ..grammar.options().clone() };
-    Ok(Iteration {
-        grammar: Grammar::from_rules(grammar.start(), weights, &options)?,
-        log_likelihood,
-        skipped,
-    })
+    let grammar = Grammar::from_rules(grammar.start(), weights, &options)?;
+    Ok(Iteration { grammar, log_likelihood, skipped })
 }

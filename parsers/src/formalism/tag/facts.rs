@@ -13,11 +13,8 @@ pub(super) fn row(tree: &ElementaryTree) -> Vec<Term> {
     let (category, name) = (category_term(&tree.category), Term::Symbol(tree.name.clone()));
     if tree.is_null() {
         let same = Term::compound("adjoined", [open::variable(0), open::variable(0)]);
-        return vec![
-            Term::compound("null", [category.clone()]),
-            name,
-            Term::compound("foot", [category, same]),
-        ];
+        let kind = Term::compound("null", [category.clone()]);
+        return vec![kind, name, Term::compound("foot", [category, same])];
     }
     let kind = Term::compound(if tree.is_auxiliary() { "auxiliary" } else { "initial" }, [category]);
     let uses = uses(&tree.root);
@@ -60,12 +57,12 @@ impl Encoder<'_> {
             Node::Inner(inner) => {
                 let Inner { label, site, top, bottom, children } = &**inner;
                 let (top, bottom, foot) = (self.structure(top), self.structure(bottom), open::variable(FOOT));
-                let own = match is_root {
-                    true if self.tree.is_auxiliary() => {
-                        Term::compound("adjoined", [top.clone(), foot.clone()])
-                    }
-                    true => top.clone(),
-                    false => self.values(foot.clone(), Some(node)),
+                let own = if !is_root {
+                    self.values(foot.clone(), Some(node))
+                } else if self.tree.is_auxiliary() {
+                    Term::compound("adjoined", [top.clone(), foot.clone()])
+                } else {
+                    top.clone()
                 };
                 let clause =
                     Term::list([own, self.values(foot, None), Term::compound("adjoined", [top, bottom])]);
@@ -108,10 +105,9 @@ impl Encoder<'_> {
         };
         let fields = features.iter().flat_map(|(name, field)| [Term::Symbol(name.clone()), value(field)]);
         if features.is_empty() {
-            rest
-        } else {
-            Term::compound(open::RECORD, [rest].into_iter().chain(fields))
+            return rest;
         }
+        Term::compound(open::RECORD, [rest].into_iter().chain(fields))
     }
 
     fn fresh(&mut self) -> Term {

@@ -3,27 +3,19 @@
 mod facts;
 mod trees;
 
-use super::{Formalism, as_category, as_compound};
-use crate::formalism::Input;
+use super::{Formalism, Input, Profile, as_category, as_compound};
+
 use crate::model::{Grammar, Node, Reading, Rule};
 use chartlog_engine::Item;
 use chartlog_rules::{Term, open};
 
-pub(crate) const NAME: &str = "tree-adjoining";
+pub(super) const PROFILE: Profile = Profile::new("tree-adjoining", "tag", 3);
 
 pub struct Tag;
 
 impl Formalism for Tag {
-    fn name(&self) -> &'static str {
-        NAME
-    }
-
-    fn default_algorithm(&self) -> &'static str {
-        "tag"
-    }
-
-    fn rule_columns(&self) -> usize {
-        3
+    fn profile(&self) -> Profile {
+        PROFILE
     }
 
     fn row(&self, rule: &Rule) -> Vec<Term> {

@@ -1,6 +1,6 @@
 //! The derived tree and the derivation tree of a proof.
 
-use crate::formalism::{Input, as_compound, as_word, category_term, words};
+use crate::formalism::{Input, RULE, as_compound, as_word, category_term, words};
 use crate::model::{Grammar, Name, Reading, Tree};
 use chartlog_engine::Item;
 use chartlog_rules::Term;
@@ -57,15 +57,18 @@ fn sites(node: &Term, address: String, sites: &mut Vec<(String, Term)>) {
 }
 
 fn uses<'a>(start: &Name, facts: &[&'a Item]) -> Option<Vec<Use<'a>>> {
-    let (mut uses, mut pending) = (Vec::<Use>::new(), vec![(None, (String::new(), category_term(start)))]);
-    for fact in facts.iter().filter(|fact| &*fact.relation == "rule") {
+    let (mut uses, mut pending) =
+        (Vec::<Use>::new(), vec![(None::<usize>, (String::new(), category_term(start)))]);
+    for fact in facts.iter().filter(|fact| &*fact.relation == RULE) {
         let (parent, (address, category)) = pending.pop()?;
         let [kind, name, root] = &fact.row[..] else { return None };
-        let (kind, own) =
-            as_compound(kind).filter(|(_, own)| own[0] == category).map(|(kind, _)| (kind, uses.len()))?;
+        let (kind, _) = as_compound(kind).filter(|(_, parts)| parts[0] == category)?;
+        let own = uses.len();
         let label = (kind != "null").then(|| format!("{}{address}", name.as_symbol().unwrap_or_default()));
         uses.push(Use { label, rule: &fact.row, root, attached: Vec::new(), words: Vec::new() });
-        parent.into_iter().for_each(|parent: usize| uses[parent].attached.push(own));
+        if let Some(parent) = parent {
+            uses[parent].attached.push(own);
+        }
         let mut open = Vec::new();
         sites(root, "@0".to_owned(), &mut open);
         pending.extend(open.into_iter().rev().map(|site| (Some(own), site)));

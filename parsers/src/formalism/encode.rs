@@ -1,0 +1,61 @@
+//! A grammar as facts, and an edit as the facts that it changes.
+//!
+//! The context-free grammar `S -> 'a' S [0.5]` becomes:
+//!
+//! ```text
+//! 0.5 :: rule(".S", ["'a", ".S"]).
+//! terminal("'a").
+//! start(".S").
+//! ```
+
+use super::{Fact, Formalism, RULE, word_term};
+use crate::model::{Edit, Grammar, Name, Rule};
+
+/// What it takes to write facts about a grammar.
+pub(crate) struct Encoder<'a> {
+    pub formalism: &'a dyn Formalism,
+    pub grammar: &'a Grammar,
+    /// The word that the user has chosen to stand for unknown ones. It overrides the grammar's own.
+    pub unknown: Option<&'a str>,
+}
+
+impl Encoder<'_> {
+    pub fn grammar_facts(&self) -> Vec<Fact> {
+        let Self { grammar, unknown, .. } = self;
+        let mut facts: Vec<Fact> =
+            grammar.rules().iter().map(|rule| self.rule(rule.rule, rule.weight)).collect();
+        facts.extend(grammar.vocabulary().flat_map(|word| self.word(grammar, word)));
+        facts.push(self.start(grammar, grammar.start()));
+        facts.extend(
+            unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None)),
+        );
+        facts
+    }
+
+    pub fn edit_facts(&self, edit: &Edit) -> Vec<Fact> {
+        let (before, after) = (self.grammar, edit.replacement().unwrap_or(self.grammar));
+        let mut facts: Vec<Fact> = edit.rules.iter().map(|(rule, weight)| self.rule(rule, *weight)).collect();
+        facts.extend(edit.words_removed.iter().flat_map(|word| self.word(after, word)).map(Fact::retracted));
+        facts.extend(edit.words_added.iter().flat_map(|word| self.word(after, word)));
+        // The same name is another term in another notation.
+        if edit.start.is_some() || after.format() != before.format() {
+            facts.push(self.start(before, before.start()).retracted());
+            facts.push(self.start(after, edit.start.as_ref().unwrap_or(after.start())));
+        }
+        facts
+    }
+
+    fn rule(&self, rule: &Rule, weight: f64) -> Fact {
+        Fact::new(RULE, self.formalism.row(rule), Some(weight.into()))
+    }
+
+    fn word(&self, grammar: &Grammar, word: &str) -> impl Iterator<Item = Fact> {
+        let is_stand_in = self.unknown.is_none() && grammar.stands_for_unknown(word);
+        let relations = ["terminal"].into_iter().chain(is_stand_in.then_some("input_unknown"));
+        relations.map(|relation| Fact::new(relation, [word_term(word)], None))
+    }
+
+    fn start(&self, grammar: &Grammar, name: &Name) -> Fact {
+        Fact::new("start", [self.formalism.start(grammar, name)], None)
+    }
+}
