@@ -1,12 +1,13 @@
 //! Runs the commands that the README, the pages in `docs/` and `--help` show.
 //!
 //! Each page runs in a folder of its own, beside a copy of `examples/`. By its fence, a block is:
-//! - `sh`: commands, which must succeed;
+//! - `sh`: commands;
 //! - `console`: commands after `$ `, which must print any lines below them, where `...` is any text;
 //! - anything with `title=NAME`: a file for the commands that follow;
 //! - `rust` or `python`: run as a documentation test, or by `python/tests/test_examples.py`.
 //!
-//! A command that stays, or whose fence says `no_run`, only has its arguments checked.
+//! A command must end with the exit status 0, or with `N` if its line ends in `# exit status N`.
+//! One that stays, or whose fence says `no_run`, only has its arguments checked.
 #![cfg(unix)]
 
 use std::fs;
@@ -30,8 +31,8 @@ impl Folder {
         folder
     }
 
-    /// Whether the command succeeded, and all that it printed.
-    fn shell(&self, command: &str) -> (bool, String) {
+    /// The command's exit status, and all that it printed.
+    fn shell(&self, command: &str) -> (Option<i32>, String) {
         let programs = Path::new(env!("CARGO_BIN_EXE_chartlog")).parent().unwrap();
         let output = Command::new("bash")
             .args(["-o", "pipefail", "-c", &format!("exec 2>&1\n{command}")])
@@ -41,7 +42,7 @@ impl Folder {
             .stdin(Stdio::null())
             .output()
             .unwrap();
-        (output.status.success(), String::from_utf8_lossy(&output.stdout).into_owned())
+        (output.status.code(), String::from_utf8_lossy(&output.stdout).into_owned())
     }
 
     fn fault(&self, command: &str, shown: &str, runs: bool) -> Option<String> {
@@ -55,9 +56,10 @@ impl Folder {
             let ours = &command[command.find("chartlog ")?..];
             command = format!("{} --help", ours.split(['|', '<', '>', '&', '#']).next()?);
         }
-        let (succeeded, printed) = self.shell(&command);
-        let is_right = if runs && !shown.is_empty() { matches(shown, &printed) } else { succeeded };
-        (!is_right).then(|| format!("$ {command}\n{printed}"))
+        let wanted = command.split_once("# exit status ").map_or(0, |(_, status)| status.parse().unwrap());
+        let (status, printed) = self.shell(&command);
+        let is_right = status == Some(wanted) && (!runs || shown.is_empty() || matches(shown, &printed));
+        (!is_right).then(|| format!("$ {command}\n{printed}exit status {status:?}"))
     }
 
     fn faults(&self, fence: &str, lines: &[&str]) -> Vec<String> {
@@ -148,4 +150,7 @@ fn a_page_that_is_wrong_is_caught() {
         folder.faults("sh", &["chartlog parse missing.cfg a", "chartlog parse a --hots --watch"]).len(),
         2
     );
+    assert_eq!(folder.faults("console", &["$ echo a; false", "a"]).len(), 1);
+    assert_eq!(folder.faults("console", &["$ echo a  # exit status 1", "a"]).len(), 1);
+    assert_eq!(folder.faults("console", &["$ echo a; false  # exit status 1", "a"]), [""; 0]);
 }
