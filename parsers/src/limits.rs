@@ -47,6 +47,11 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// The message for brackets or elements that nest too deeply.
+    pub(crate) fn too_deep(&self, what: &str) -> String {
+        refusal(what, self.max_nesting, "--max-nesting")
+    }
+
     pub(crate) fn check_words(&self, words: usize) -> Result<(), Diagnostic> {
         if words > self.max_words {
             return Err(Diagnostic::error(refusal("the number of words", self.max_words, "--max-words")));

@@ -56,7 +56,11 @@ pub fn check_key(key: &Key) -> Result<(), Diagnostic> {
 }
 
 fn bind<'a>(term: &'a Expr, bound: &mut HashSet<&'a Name>) {
-    term.visit(&mut |name, _, binds| bound.extend(binds.then_some(name)));
+    term.visit(&mut |name, _, binds| {
+        if binds {
+            bound.insert(name);
+        }
+    });
 }
 
 /// The first variable without a value. Under `not`, a `_` that is matched needs none.

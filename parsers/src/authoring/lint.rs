@@ -1,6 +1,6 @@
 //! Likely mistakes in a grammar, found from the categories of its rules alone.
 
-use crate::model::outline::{Outline, Shape};
+use crate::model::outline::{CategoryId, CycleStep, Outline, START, Shape};
 use crate::model::{Grammar, Lint, LintKind, Symbol};
 use chartlog_rules::{Diagnostic, closest};
 use rustc_hash::FxHashSet;
@@ -63,8 +63,9 @@ fn is_near(a: &str, b: &str) -> bool {
 fn mistakes(outline: &Outline, suggestions: usize) -> Vec<Lint> {
     let mut lints = undefined(outline, suggestions);
     // A category that fails only for want of an undefined one is not reported again.
-    let finishes = outline.derivable(|category| outline.definitions[category].is_empty(), |_| true);
-    lints.extend(defined(outline).filter(|&category| !finishes[category]).map(|category| {
+    let missing: Vec<_> = outline.categories().filter(|&category| !outline.is_defined(category)).collect();
+    let finishes = outline.derivable(&missing, |_| true);
+    lints.extend(defined(outline).filter(|category| !finishes.contains(category)).map(|category| {
         let fault = "never finishes: each of its rules leads to an endless recursion";
         about(outline, category, LintKind::NeverFinishes, fault)
     }));
@@ -76,30 +77,29 @@ fn mistakes(outline: &Outline, suggestions: usize) -> Vec<Lint> {
 }
 
 /// The user's own categories that have rules.
-fn defined(outline: &Outline) -> impl Iterator<Item = usize> {
-    (0..outline.names.len())
-        .filter(|&category| !outline.definitions[category].is_empty() && outline.is_shown(category))
+fn defined(outline: &Outline) -> impl Iterator<Item = CategoryId> {
+    outline.categories().filter(|&category| outline.is_defined(category) && outline.is_shown(category))
 }
 
-fn about(outline: &Outline, category: usize, kind: LintKind, fault: &str) -> Lint {
-    let place = outline.rules[outline.definitions[category][0]].written.place;
-    Lint::new(kind, place.error(format!("`{}` {fault}", outline.names[category])))
+fn about(outline: &Outline, category: CategoryId, kind: LintKind, fault: &str) -> Lint {
+    let place = outline.definitions(category).next().expect("the category is defined").written.place;
+    Lint::new(kind, place.error(format!("`{}` {fault}", outline.name(category))))
 }
 
 fn undefined(outline: &Outline, suggestions: usize) -> Vec<Lint> {
-    let missing =
-        (0..outline.names.len()).filter(|&c| outline.definitions[c].is_empty() && outline.is_shown(c));
-    let lint = |(count, category): (usize, usize)| {
-        let name: &str = outline.names[category];
+    let missing = outline.categories().filter(|&c| !outline.is_defined(c) && outline.is_shown(c));
+    let lint = |(count, category): (usize, CategoryId)| {
+        let name = outline.name(category);
         let (kind, diagnostic) = match category {
-            0 => (LintKind::Start, Diagnostic::error(format!("the start symbol `{name}` has no rules"))),
+            START => (LintKind::Start, Diagnostic::error(format!("the start symbol `{name}` has no rules"))),
             _ => (LintKind::Undefined, first_use(outline, category)),
         };
-        let candidates = defined(outline).map(|known| &**outline.names[known]);
+        let candidates = defined(outline).map(|known| outline.name(known));
         let similar = candidates.filter(|known| is_near(known, name));
-        let help = match (count < suggestions).then(|| closest(name, similar)).flatten() {
+        let suggestion = if count < suggestions { closest(name, similar) } else { None };
+        let help = match suggestion {
             Some(known) if !outline.grammar.knows(name) => format!("did you mean `{known}`?"),
-            _ if category == 0 => "name another with --start".to_owned(),
+            _ if category == START => "name another with --start".to_owned(),
             _ => format!("if it is a word, put it in quotes: {}", Symbol::Word(name.into())),
         };
         Lint::new(kind, diagnostic.with_help(help))
@@ -107,9 +107,9 @@ fn undefined(outline: &Outline, suggestions: usize) -> Vec<Lint> {
     missing.enumerate().map(lint).collect()
 }
 
-fn first_use(outline: &Outline, category: usize) -> Diagnostic {
-    let name: &str = outline.names[category];
-    let mut place = outline.rules[outline.uses[category][0]].written.place.clone();
+fn first_use(outline: &Outline, category: CategoryId) -> Diagnostic {
+    let name = outline.name(category);
+    let mut place = outline.uses(category).next().expect("the category is used").written.place.clone();
     let text = place.source.text().get(place.span.clone()).unwrap_or_default();
     // Bounded, so that one long rule with many faults does not cost their product.
     let stretches = text.split(|c: char| c.is_whitespace() || "[]<>|".contains(c));
@@ -120,30 +120,28 @@ fn first_use(outline: &Outline, category: usize) -> Diagnostic {
 }
 
 fn unreachable(outline: &Outline) -> Vec<Lint> {
-    let (mut reached, mut pending) = (vec![false; outline.names.len()], vec![0]);
+    let (mut reached, mut pending) = (FxHashSet::default(), vec![START]);
     while let Some(category) = pending.pop() {
-        if !std::mem::replace(&mut reached[category], true) {
-            pending.extend(outline.definitions[category].iter().flat_map(|&rule| &outline.rules[rule].rhs));
+        if reached.insert(category) {
+            pending.extend(outline.definitions(category).flat_map(|rule| &rule.rhs));
         }
     }
     let start = outline.grammar.start();
     let fault = format!("cannot be reached from the start symbol `{start}`");
-    let lost: Vec<usize> = defined(outline).filter(|&category| !reached[category]).collect();
+    let lost: Vec<_> = defined(outline).filter(|category| !reached.contains(category)).collect();
     let mut lints: Vec<_> =
         lost.iter().map(|&lost| about(outline, lost, LintKind::Unreachable, &fault)).collect();
     let all = defined(outline).count();
-    if 2 * lost.len() > all && !outline.definitions[0].is_empty() {
+    if 2 * lost.len() > all && outline.is_defined(START) {
         let fault =
             format!("is the start symbol, but reaches only {} of {all} nonterminals", all - lost.len());
-        let unused = |&&top: &&usize| outline.uses[top].iter().all(|&rule| outline.rules[rule].lhs == top);
+        let unused = |&&top: &&CategoryId| outline.uses(top).all(|rule| rule.lhs == top);
         let help = match lost.iter().find(unused) {
-            Some(&top) => format!("to start from `{0}`, pass --start {0}", outline.names[top]),
+            Some(&top) => format!("to start from `{0}`, pass --start {0}", outline.name(top)),
             None => "name another with --start".to_owned(),
         };
-        lints.push(Lint::new(
-            LintKind::Start,
-            about(outline, 0, LintKind::Start, &fault).diagnostic.with_help(help),
-        ));
+        let lint = about(outline, START, LintKind::Start, &fault);
+        lints.push(Lint::new(lint.kind, lint.diagnostic.with_help(help)));
     }
     lints
 }
@@ -166,17 +164,17 @@ fn unmatchable(outline: &Outline) -> Vec<Lint> {
 
 fn cycles(outline: &Outline) -> Vec<Lint> {
     let mut reported = FxHashSet::default();
-    let lint = |(rule, component, members): (&Shape, usize, usize)| {
+    let lint = |CycleStep { written, lhs, component, members }| {
         let through =
             if members > 1 { format!(", in a cycle of {members} nonterminals") } else { String::new() };
-        let name = outline.names[rule.lhs];
-        let subject = if outline.is_shown(rule.lhs) { format!("`{name}`") } else { "this repeat".to_owned() };
+        let name = outline.name(lhs);
+        let subject = if outline.is_shown(lhs) { format!("`{name}`") } else { "this repeat".to_owned() };
         let message = format!("{subject} can derive itself without a word{through}");
         let help = "parses through it are infinitely many, and their weights sum to infinity unless the \
                         cycle weighs less than 1";
         reported
             .insert(component)
-            .then(|| Lint::new(LintKind::Cycle, rule.written.place.error(message).with_help(help)))
+            .then(|| Lint::new(LintKind::Cycle, written.place.error(message).with_help(help)))
     };
     outline.rules_in_cycles().into_iter().filter_map(lint).collect()
 }
@@ -186,9 +184,8 @@ fn unnormalized(outline: &Outline) -> Vec<Lint> {
     if outline.rules.iter().all(|rule| rule.written.weight == 1.0) {
         return Vec::new();
     }
-    let lint = |category: usize| {
-        let sum: f64 =
-            outline.definitions[category].iter().map(|&rule| outline.rules[rule].written.weight).sum();
+    let lint = |category: CategoryId| {
+        let sum: f64 = outline.definitions(category).map(|rule| rule.written.weight).sum();
         ((sum - 1.0).abs() > SUM_TOLERANCE).then(|| {
             let fault = format!("has weights that sum to {}, not 1", sum as f32);
             let lint = about(outline, category, LintKind::Unnormalized, &fault);

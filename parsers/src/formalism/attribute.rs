@@ -1,4 +1,7 @@
 //! Attribute grammars as the facts of `attribute.rules`, and its derivations as trees.
+//!
+//! A rule is one clause of open terms. A derivation names its rules but not their bindings, so it is replayed,
+//! a resolution step for each rule, to find its answer or to find that a draft does not unify.
 
 use super::{Formalism, Input, Profile, WORD, as_category, as_compound, as_word, category_term, word_term};
 use crate::model::clause::{Category, Clause, Notation, Step};
@@ -19,7 +22,7 @@ impl Formalism for Attribute {
 
     fn row(&self, rule: &Rule) -> Vec<Term> {
         let Rule::Attribute(clause) = rule else { unreachable!("a grammar has one formalism") };
-        vec![category_term(clause.lhs()), clause_term(clause), kind(clause)]
+        vec![category_term(&clause.head.name), clause_term(clause), kind(clause)]
     }
 
     fn start(&self, grammar: &Grammar, name: &Name) -> Term {
@@ -132,7 +135,7 @@ fn width(term: &Term) -> usize {
 /// the first to pass a limit, but is not the cause.
 fn cycle_below<'a>(grammar: &'a Grammar, at_work: Option<WeightedRule<'a>>) -> Option<WeightedRule<'a>> {
     let outline = Outline::new(grammar, grammar.start_name());
-    let cycles: Vec<_> = outline.rules_in_cycles().into_iter().map(|(rule, ..)| rule.written).collect();
+    let cycles: Vec<_> = outline.rules_in_cycles().into_iter().map(|step| step.written).collect();
     if let Some(rule) = at_work.filter(|written| cycles.iter().any(|other| other.rule == written.rule)) {
         return Some(rule);
     }

@@ -1,4 +1,8 @@
 //! Linear context-free rewriting systems, and context-free grammars taken as such.
+//!
+//! A derivation lists rules from the top down, but a rule's words may lie anywhere in the sentence. So
+//! reading one takes three passes: link each use of a rule to its daughters, number the words by following
+//! the components from the root, and write the tree.
 
 use super::{
     Formalism, Input, Profile, RULE, as_category, as_compound, as_word, category_term, word_term, words,

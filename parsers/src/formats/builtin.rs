@@ -1,5 +1,6 @@
 //! The example grammars that are embedded in the library.
 
+use super::Parsed;
 use chartlog_rules::{Diagnostic, Source};
 
 pub(super) const PREFIX: &str = "builtin:";
@@ -12,7 +13,7 @@ const GRAMMARS: &[(&str, &str)] = &[
     ("adjoining", include_str!("../../grammars/adjoining.tag")),
 ];
 
-pub(super) fn source(name: &str) -> Result<Source, Diagnostic> {
+pub(super) fn source(name: &str) -> Parsed<Source> {
     let (_, text) = GRAMMARS.iter().find(|(known, _)| *known == name).ok_or_else(|| {
         Diagnostic::error(format!("there is no built-in grammar `{name}`")).with_help(format!(
             "the built-in grammars are: {}",

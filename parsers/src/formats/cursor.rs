@@ -1,7 +1,7 @@
 //! A place in a text, for the notations that are built from names, words and punctuation.
 
-use super::{CURLY_QUOTES, Names, curly_quote, nltk, read_weight};
-use crate::model::Name;
+use super::{CURLY_QUOTES, Draft, Names, Parsed, curly_quote, nltk, read_weight};
+use crate::model::{Name, Rule};
 use chartlog_rules::{Diagnostic, Source};
 use std::fmt::{self, Write};
 
@@ -27,18 +27,7 @@ impl Lexis {
 
     /// Writes `name` so that [`Cursor::name`] reads it back.
     pub fn write_name(&self, out: &mut impl Write, name: &str) -> fmt::Result {
-        for (at, c) in name.char_indices() {
-            if c.is_whitespace() {
-                write!(out, "{}", c.escape_unicode())?;
-                continue;
-            }
-            let opens = at == 0 && (c == '%' || c == '\'' || c == '?' || CURLY_QUOTES.contains(&c));
-            if opens || c == '\\' || self.ends_name(&name[at..]) {
-                out.write_char('\\')?;
-            }
-            out.write_char(c)?;
-        }
-        Ok(())
+        nltk::write_escaped(out, name, &['\'', '?'], &|rest| self.ends_name(rest))
     }
 }
 
@@ -82,20 +71,14 @@ impl<'a> Cursor<'a> {
         self.rest = &self.rest[bytes..];
         self.end = self.at();
         loop {
-            self.rest = self
-                .rest
-                .trim_start_matches(|c: char| c.is_whitespace() && (c != '\n' || self.lexis.free_form));
-            let comment = self
-                .lexis
-                .comments
-                .iter()
-                .find_map(|(open, close)| Some((self.rest.strip_prefix(open)?, *close)));
-            self.rest = match comment {
-                Some((inside, "\n")) => &inside[inside.find('\n').unwrap_or(inside.len())..],
-                Some((inside, close)) if inside.contains(close) => {
-                    inside.split_once(close).map_or("", |(_, after)| after)
-                }
-                _ => return,
+            let Lexis { comments, free_form, .. } = *self.lexis;
+            self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() && (c != '\n' || free_form));
+            let Some(&(open, close)) = comments.iter().find(|(open, _)| self.sees(open)) else { return };
+            let inside = &self.rest[open.len()..];
+            self.rest = match inside.find(close) {
+                end if close == "\n" => &inside[end.unwrap_or(inside.len())..],
+                Some(end) => &inside[end + close.len()..],
+                None => return,
             };
         }
     }
@@ -125,7 +108,7 @@ impl<'a> Cursor<'a> {
         self.eat("->") || self.eat("→")
     }
 
-    pub fn expect(&mut self, token: &str) -> Result<(), Diagnostic> {
+    pub fn expect(&mut self, token: &str) -> Parsed<()> {
         if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
@@ -147,21 +130,21 @@ impl<'a> Cursor<'a> {
         self.rest.is_empty() || self.sees("\n")
     }
 
-    pub fn end_line(&self) -> Result<(), Diagnostic> {
+    pub fn end_line(&self) -> Parsed<()> {
         if self.at_line_end() { Ok(()) } else { Err(self.expected("the end of the line")) }
     }
 
-    pub fn name(&mut self, what: &str) -> Result<Name, Diagnostic> {
+    pub fn name(&mut self, what: &str) -> Parsed<Name> {
         if self.rest.starts_with(CURLY_QUOTES) {
             return Err(curly_quote(self.source, self.at()));
         }
         let (mut name, mut rest) = (String::new(), self.rest);
         while !self.sees_quote() && !self.lexis.ends_name(rest) {
             let mut chars = rest.chars();
-            let next;
-            (next, rest) =
+            let (next, after) =
                 if self.lexis.escapes { nltk::unescape(rest) } else { (chars.next(), chars.as_str()) };
             name.extend(next);
+            rest = after;
         }
         if name.is_empty() {
             return Err(self.expected(what));
@@ -171,14 +154,15 @@ impl<'a> Cursor<'a> {
     }
 
     /// A word in either kind of quotes, which must come next.
-    pub fn word(&mut self) -> Result<Name, Diagnostic> {
-        let (word, rest) = nltk::read_word(self.source, self.rest)?;
-        self.advance(self.rest.len() - rest.len());
+    pub fn word(&mut self) -> Parsed<Name> {
+        let mut reader = nltk::Reader::resume(self.source, self.rest);
+        let word = reader.word(if self.sees("\"") { '"' } else { '\'' })?;
+        self.advance(self.rest.len() - reader.rest.len());
         Ok(self.names.get(&word))
     }
 
     /// `[0.5]`, if it comes next.
-    pub fn weight(&mut self) -> Result<Option<f64>, Diagnostic> {
+    fn weight(&mut self) -> Parsed<Option<f64>> {
         let Some(inside) = self.rest.strip_prefix('[') else { return Ok(None) };
         let close = inside.find([']', '\n']).filter(|&at| inside[at..].starts_with(']'));
         let close = close.ok_or_else(|| self.expected("a weight and its closing `]`"))?;
@@ -187,14 +171,24 @@ impl<'a> Cursor<'a> {
         Ok(Some(weight))
     }
 
-    /// `%start SYMBOL`, if a directive comes next. The symbol is spelled as in NLTK's notation.
-    pub fn start_directive(&mut self) -> Result<Option<Name>, Diagnostic> {
-        if !self.sees("%") {
-            return Ok(None);
+    /// Reads a native notation: rules, each perhaps with a weight, and `%start` as in NLTK's notation.
+    pub fn statements(mut self, rule: &dyn Fn(&mut Self) -> Parsed<Rule>) -> Parsed<Draft> {
+        let mut draft = Draft::default();
+        while self.has_statement() {
+            if self.sees("%") {
+                let mut reader = nltk::Reader::resume(self.source, self.rest);
+                draft.start = Some(reader.directive()?);
+                self.advance(self.rest.len() - reader.rest.len());
+                continue;
+            }
+            let start = self.at();
+            let (rule, span) = (rule(&mut self)?, self.since(start));
+            draft.push(rule, self.weight()?, self.source, span);
+            if !self.lexis.free_form {
+                self.end_line()?;
+            }
         }
-        let (start, rest) = nltk::read_directive(self.source, self.rest)?;
-        self.advance(self.rest.len() - rest.len());
-        Ok(start)
+        Ok(draft)
     }
 
     /// Passes the directives at the top of a text, whatever they say.
@@ -205,11 +199,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Items up to `close`, separated by commas. There may be none, and a comma may follow the last.
-    pub fn commas<T>(
-        &mut self,
-        close: &str,
-        mut item: impl FnMut(&mut Self) -> Result<T, Diagnostic>,
-    ) -> Result<Vec<T>, Diagnostic> {
+    pub fn commas<T>(&mut self, close: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = Vec::new();
         while !self.eat(close) {
             items.push(item(self)?);

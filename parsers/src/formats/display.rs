@@ -1,7 +1,7 @@
 //! Grammars and their parts as text, each in the native notation of its formalism.
 
 use super::{lcfrs, nltk, tag};
-use crate::model::{Grammar, Rule, Symbol};
+use crate::model::{Grammar, Notation, Rule, Symbol};
 use std::fmt;
 
 impl fmt::Display for Symbol {
@@ -31,9 +31,24 @@ impl fmt::Display for Rule {
 impl fmt::Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rules = self.rules().into_iter().map(|rule| (rule.rule, rule.weight));
-        match self.format.notation() {
-            Some(notation) => notation.write(f, &self.start, rules),
-            None => nltk::write(f, &self.start, rules),
-        }
+        write_grammar(f, self.format.notation(), &self.start, &Vec::from_iter(rules))
     }
+}
+
+/// The start symbol of a grammar that has a `notation` for its categories is already written in that.
+pub(super) fn write_grammar(
+    out: &mut dyn fmt::Write,
+    notation: Option<Notation>,
+    start: &str,
+    rules: &[(&Rule, f64)],
+) -> fmt::Result {
+    let start =
+        if notation.is_some() { start.to_owned() } else { Symbol::Category(start.into()).to_string() };
+    writeln!(out, "%start {start}")?;
+    let forbidden = tag::forbidden_nulls(rules.iter().map(|&(rule, _)| rule));
+    let mut all = rules.iter().copied().chain(forbidden.iter().map(|rule| (rule, 0.0)));
+    all.try_for_each(|(rule, weight)| match notation {
+        Some(Notation::Prolog) => writeln!(out, "{weight:?} :: {rule}"),
+        _ => writeln!(out, "{rule} [{weight:?}]"),
+    })
 }

@@ -1,10 +1,13 @@
 //! What the readers of all notations produce and share.
 
 use crate::model::{Name, Place, Rule};
-use crate::text::span_of;
+use crate::text::error_at;
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::FxHashSet;
 use std::path::PathBuf;
+
+/// What a reader gives: a part of a grammar, or the first fault in its text.
+pub(crate) type Parsed<T> = Result<T, Diagnostic>;
 
 pub(crate) const CURLY_QUOTES: [char; 6] = ['‘', '’', '“', '”', '„', '‚'];
 
@@ -29,10 +32,10 @@ impl Draft {
         self.rules.push(Written { rule, weight, place: Place { source: source.clone(), span } });
     }
 
-    /// Starts from `ROOT` if it has rules, wherever they stand.
-    pub fn starting_at_root(mut self) -> Self {
+    /// Starts from `category` if it has rules, wherever they stand.
+    pub fn starting_at(mut self, category: &str) -> Self {
         self.start =
-            self.rules.iter().map(|written| written.rule.lhs()).find(|lhs| &***lhs == "ROOT").cloned();
+            self.rules.iter().map(|written| written.rule.lhs()).find(|lhs| &***lhs == category).cloned();
         self
     }
 }
@@ -64,9 +67,9 @@ pub(crate) fn curly_quote(source: &Source, at: usize) -> Diagnostic {
 }
 
 /// Reads `text`, a slice of `source`, as a finite number that is not negative.
-pub(crate) fn read_weight(source: &Source, text: &str) -> Result<f64, Diagnostic> {
+pub(crate) fn read_weight(source: &Source, text: &str) -> Parsed<f64> {
     let text = text.trim();
-    let error = |fault: &str| source.error(span_of(source, text), format!("the weight `{text}` {fault}"));
+    let error = |fault: &str| error_at(source, text, format!("the weight `{text}` {fault}"));
     let has_digits =
         || text.bytes().take_while(|byte| !b"eE".contains(byte)).any(|byte| matches!(byte, b'1'..=b'9'));
     match text.parse::<f64>() {

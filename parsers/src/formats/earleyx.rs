@@ -1,9 +1,9 @@
 //! The notation of the EarleyX parser: `LHS->[A B _word] : weight`, perhaps after a prior count.
 
-use super::{Draft, Names, read_weight};
+use super::{Draft, Names, Parsed, read_weight};
 use crate::model::{Rule, Symbol};
 use crate::text::{fields, lines_of, span_of};
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::Source;
 
 /// The left-hand side, the right-hand side and the weight, if there is one.
 fn parts(line: &str) -> Option<(&str, &str, Option<&str>)> {
@@ -21,7 +21,7 @@ pub(super) fn is_rule(line: &str) -> bool {
     matches!(parts(line), Some((_, _, Some(_))))
 }
 
-pub(super) fn read(source: &Source) -> Result<Draft, Diagnostic> {
+pub(super) fn read(source: &Source) -> Parsed<Draft> {
     let (mut draft, mut names) = (Draft::default(), Names::default());
     for line in lines_of(source) {
         let span = span_of(source, line);

@@ -1,6 +1,6 @@
 //! From text to a grammar.
 
-use super::{Draft, Written, builtin};
+use super::{Draft, Written, builtin, display};
 use crate::model::grammar::{Entry, Group, lower_case, normalize};
 use crate::model::{Format, Grammar, GrammarOptions, Lint, LintKind, Name, Place, Rule};
 use crate::text;
@@ -30,13 +30,9 @@ impl Grammar {
         rules: impl IntoIterator<Item = (&'a Rule, f64)>,
         options: &GrammarOptions,
     ) -> Result<Self, Diagnostic> {
-        let mut text = String::new();
-        let mut rules = rules.into_iter().peekable();
-        let format = rules.peek().and_then(|(rule, _)| Format::native(rule));
-        let written = match format.and_then(Format::notation) {
-            Some(notation) => notation.write(&mut text, start, rules),
-            None => crate::formats::nltk::write(&mut text, start, rules),
-        };
+        let (mut text, rules) = (String::new(), Vec::from_iter(rules));
+        let format = rules.first().map(|(rule, _)| Format::native(rule));
+        let written = display::write_grammar(&mut text, format.and_then(Format::notation), start, &rules);
         written.expect("writing to a string succeeds");
         Self::from_text(&text, &GrammarOptions { format, ..options.clone() })
     }
@@ -80,18 +76,8 @@ impl Grammar {
         });
         let verbatim = groups.values().map(Group::len).sum::<usize>() == next_rank;
         let files = path.map(Path::to_owned).into_iter().chain(imports).collect();
-        Ok(Self {
-            groups,
-            vocabulary,
-            start,
-            format,
-            options: options.clone(),
-            source,
-            files,
-            remarks,
-            verbatim,
-            next_rank,
-        })
+        let options = options.clone();
+        Ok(Self { groups, vocabulary, start, format, options, source, files, remarks, verbatim, next_rank })
     }
 }
 
@@ -119,9 +105,8 @@ pub(super) fn gather(
     let mut spellings = FxHashSet::default();
     // A group that grows has to hash all its rules again.
     for run in rules.chunk_by(|a, b| a.rule.lhs() == b.rule.lhs()) {
-        groups
-            .entry(run[0].rule.lhs().clone())
-            .or_insert_with(|| Group::with_capacity_and_hasher(run.len(), FxBuildHasher));
+        let group = || Group::with_capacity_and_hasher(run.len(), FxBuildHasher);
+        groups.entry(run[0].rule.lhs().clone()).or_insert_with(group);
     }
     for (rank, Written { mut rule, weight, place }) in (first_rank..).zip(rules) {
         // Rules that differ only in case become one, but were not written twice.

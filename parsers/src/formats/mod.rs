@@ -2,6 +2,7 @@
 //!
 //! The reader of each notation turns a text into a `Draft`: its rules as they were written.
 //! `notations` picks the reader, `load` makes a grammar of the draft, and `edit` a change to one.
+//! The head of `notations.rs` lists the steps for adding a notation.
 
 mod attribute;
 mod builtin;
@@ -23,7 +24,7 @@ mod splice;
 mod tag;
 mod treebank;
 
-use draft::{CURLY_QUOTES, Draft, Intent, Names, Written, curly_quote, read_weight};
+use draft::{CURLY_QUOTES, Draft, Intent, Names, Parsed, Written, curly_quote, read_weight};
 pub use edit::Plan;
 pub use lattice::{LatticeOptions, is_marker};
 pub use provenance::Provenance;

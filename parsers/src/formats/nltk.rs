@@ -1,6 +1,6 @@
 //! NLTK's notation, read and written: `NP -> 'she' [0.4] | Det N [0.6]`.
 
-use super::{CURLY_QUOTES, Draft, Names, curly_quote, read_weight};
+use super::{CURLY_QUOTES, Draft, Names, Parsed, curly_quote, read_weight};
 use crate::model::{Name, Rule, Symbol};
 use chartlog_rules::{Diagnostic, Source};
 use std::fmt::{self, Write};
@@ -29,7 +29,7 @@ pub(crate) fn is_statement(line: &str) -> bool {
     line.starts_with('%') || ARROWS.iter().any(|arrow| line.contains(arrow))
 }
 
-pub(crate) fn read(source: &Source) -> Result<Draft, Diagnostic> {
+pub(crate) fn read(source: &Source) -> Parsed<Draft> {
     let mut reader = Reader::new(source);
     let mut lhs = None;
     loop {
@@ -37,7 +37,7 @@ pub(crate) fn read(source: &Source) -> Result<Draft, Diagnostic> {
         match (reader.peek(), &lhs) {
             (None, _) => return Ok(reader.draft),
             (Some(b'\n'), _) => reader.advance(1),
-            (Some(b'%'), _) => reader.directive()?,
+            (Some(b'%'), _) => reader.draft.start = Some(reader.directive()?),
             (Some(b'|'), Some(lhs)) => {
                 reader.advance(1);
                 reader.alternatives(lhs, None)?;
@@ -45,21 +45,6 @@ pub(crate) fn read(source: &Source) -> Result<Draft, Diagnostic> {
             _ => lhs = Some(reader.rule()?),
         }
     }
-}
-
-/// The quoted word that `rest` begins with, and what follows it.
-pub(super) fn read_word<'a>(source: &'a Source, rest: &'a str) -> Result<(Name, &'a str), Diagnostic> {
-    let mut reader = Reader { rest, ..Reader::new(source) };
-    Ok((reader.word(if rest.starts_with('"') { '"' } else { '\'' })?, reader.rest))
-}
-
-/// The start symbol in the directive that `rest` begins with, and what follows it.
-pub(super) fn read_directive<'a>(
-    source: &'a Source,
-    rest: &'a str,
-) -> Result<(Option<Name>, &'a str), Diagnostic> {
-    let mut reader = Reader { rest, ..Reader::new(source) };
-    reader.directive().map(|()| (reader.draft.start, reader.rest))
 }
 
 /// Whether a category's name stops before `rest`.
@@ -79,7 +64,12 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, rest: source.text(), names: Names::default(), draft: Draft::default() }
+        Self::resume(source, source.text())
+    }
+
+    /// Lets another notation borrow a part of this one. `rest` is what it has left of the text.
+    pub fn resume(source: &'a Source, rest: &'a str) -> Self {
+        Self { source, rest, names: Names::default(), draft: Draft::default() }
     }
 
     pub fn at(&self) -> usize {
@@ -111,14 +101,15 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn directive(&mut self) -> Result<(), Diagnostic> {
+    /// Reads `%start SYMBOL`.
+    pub fn directive(&mut self) -> Parsed<Name> {
         self.open_directive()?;
-        self.draft.start = Some(self.category("the start symbol")?);
-        self.close_directive()
+        let start = self.category("the start symbol")?;
+        self.close_directive().map(|()| start)
     }
 
     /// Reads up to the symbol of a `%start`.
-    pub fn open_directive(&mut self) -> Result<(), Diagnostic> {
+    pub fn open_directive(&mut self) -> Parsed<()> {
         let unknown = self.error("unknown directive").with_help("the only one is `%start SYMBOL`");
         self.advance(1);
         self.skip_blanks();
@@ -127,7 +118,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    pub fn close_directive(&mut self) -> Result<(), Diagnostic> {
+    pub fn close_directive(&mut self) -> Parsed<()> {
         self.skip_blanks();
         match self.peek() {
             None | Some(b'\n') => Ok(()),
@@ -135,7 +126,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn rule(&mut self) -> Result<Name, Diagnostic> {
+    fn rule(&mut self) -> Parsed<Name> {
         let start = self.at();
         let lhs = self.category("a nonterminal on the left of a rule")?;
         self.arrow(&lhs)?;
@@ -143,7 +134,7 @@ impl<'a> Reader<'a> {
         Ok(lhs)
     }
 
-    pub fn arrow(&mut self, lhs: &str) -> Result<(), Diagnostic> {
+    pub fn arrow(&mut self, lhs: &str) -> Parsed<()> {
         self.skip_blanks();
         let after = ARROWS.iter().find_map(|arrow| self.rest.strip_prefix(arrow));
         self.rest = after.ok_or_else(|| self.error(format!("expected `->` after `{lhs}`")))?;
@@ -155,7 +146,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads to the end of the line. `start` is where the first alternative's rule began.
-    fn alternatives(&mut self, lhs: &Name, mut start: Option<usize>) -> Result<(), Diagnostic> {
+    fn alternatives(&mut self, lhs: &Name, mut start: Option<usize>) -> Parsed<()> {
         let (mut rhs, mut weight, mut end) = (Vec::new(), None, self.at());
         loop {
             self.skip_blanks();
@@ -174,9 +165,8 @@ impl<'a> Reader<'a> {
                 Some(b'[') => weight = Some(self.weight()?),
                 Some(quote @ (b'\'' | b'"')) => rhs.push(Symbol::Word(self.word(quote.into())?)),
                 _ if ARROWS.iter().any(|arrow| self.rest.starts_with(arrow)) => {
-                    return Err(self
-                        .error("a second arrow in one rule")
-                        .with_help("put each rule on its own line"));
+                    let error = self.error("a second arrow in one rule");
+                    return Err(error.with_help("put each rule on its own line"));
                 }
                 _ => rhs.push(Symbol::Category(self.category("a symbol")?)),
             }
@@ -184,7 +174,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn weight(&mut self) -> Result<f64, Diagnostic> {
+    pub fn weight(&mut self) -> Parsed<f64> {
         let close = self.rest.find([']', '\n']).filter(|&at| self.rest[at..].starts_with(']'));
         let close = close.ok_or_else(|| self.error("this weight lacks its closing `]`"))?;
         let weight = read_weight(self.source, &self.rest[1..close])?;
@@ -193,7 +183,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A backslash escapes only a quote or a backslash, because treebanks have words such as `1\/2`.
-    pub fn word(&mut self, quote: char) -> Result<Name, Diagnostic> {
+    pub fn word(&mut self, quote: char) -> Parsed<Name> {
         let (mut word, mut rest) = (String::new(), &self.rest[1..]);
         // NLTK has no escapes, and writes a lone backslash as `'\'`.
         let lone = rest.strip_prefix('\\').and_then(|rest| rest.strip_prefix(quote));
@@ -223,7 +213,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn category(&mut self, expected: &str) -> Result<Name, Diagnostic> {
+    fn category(&mut self, expected: &str) -> Parsed<Name> {
         if self.rest.starts_with(CURLY_QUOTES) {
             return Err(curly_quote(self.source, self.at()));
         }
@@ -240,9 +230,9 @@ impl<'a> Reader<'a> {
             if ends_name(rest) {
                 break;
             }
-            let next;
-            (next, rest) = unescape(rest);
+            let (next, after) = unescape(rest);
             name.to_mut().extend(next);
+            rest = after;
         }
         if name.is_empty() {
             return Err(self.error(format!("expected {expected}")));
@@ -273,18 +263,6 @@ pub(crate) fn continuation(rest: &str) -> Option<&str> {
     after.strip_prefix('\n').or(after.is_empty().then_some(after))
 }
 
-pub(crate) fn write<'a>(
-    out: &mut impl Write,
-    start: &str,
-    rules: impl IntoIterator<Item = (&'a Rule, f64)>,
-) -> fmt::Result {
-    writeln!(out, "%start {}", Symbol::Category(start.into()))?;
-    let rules: Vec<_> = rules.into_iter().collect();
-    let forbidden = super::tag::forbidden_nulls(rules.iter().map(|&(rule, _)| rule));
-    let mut all = rules.into_iter().chain(forbidden.iter().map(|rule| (rule, 0.0)));
-    all.try_for_each(|(rule, weight)| writeln!(out, "{rule} [{weight:?}]"))
-}
-
 pub(crate) fn write_word(out: &mut impl Write, word: &str) -> fmt::Result {
     // An escaped quote never comes first, where it could pass for a lone backslash.
     let quote = if word.starts_with('\'') || word.contains('\'') && !word.contains('"') { '"' } else { '\'' };
@@ -300,15 +278,42 @@ pub(crate) fn write_word(out: &mut impl Write, word: &str) -> fmt::Result {
 }
 
 pub(crate) fn write_category(out: &mut impl Write, name: &str) -> fmt::Result {
+    write_escaped(out, name, &[], &ends_name)
+}
+
+/// The inverse of [`unescape`], for a notation whose names cannot begin with the `openers`.
+pub(super) fn write_escaped(
+    out: &mut dyn Write,
+    name: &str,
+    openers: &[char],
+    ends_name: &dyn Fn(&str) -> bool,
+) -> fmt::Result {
     for (at, c) in name.char_indices() {
         if c.is_whitespace() {
             write!(out, "{}", c.escape_unicode())?;
             continue;
         }
-        if ends_name(&name[at..]) || c == '\\' || at == 0 && (c == '%' || CURLY_QUOTES.contains(&c)) {
+        if ends_name(&name[at..])
+            || c == '\\'
+            || at == 0 && (c == '%' || openers.contains(&c) || CURLY_QUOTES.contains(&c))
+        {
             out.write_char('\\')?;
         }
         out.write_char(c)?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn awkward_symbols_read_back() {
+        for name in ["a b", "%a", "a->b", "N'", "'", "\\", "S\\NP", "\"'", "[#]"] {
+            let rhs = [Symbol::Category(name.into()), Symbol::Word(name.into())];
+            let rule = Rule::ContextFree { lhs: name.into(), rhs: rhs.into() };
+            assert_eq!(read(&Source::new("", rule.to_string())).unwrap().rules[0].rule, rule);
+        }
+    }
 }

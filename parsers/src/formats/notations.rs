@@ -4,10 +4,10 @@
 //! `detect`, `read_grammar` and `read_edit` below, and give it a formalism in `formalism/choice.rs`.
 
 use super::attribute::{dcg, fcfg};
-use super::{Draft, Intent, earleyx, gr, lcfrs, nltk, speech, tag};
+use super::{Draft, Intent, Parsed, earleyx, gr, lcfrs, nltk, speech, tag};
 use crate::model::{Format, Grammar, GrammarOptions, Notation, Rule};
 use crate::text::lines_of;
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::Source;
 
 use std::path::Path;
 
@@ -38,14 +38,14 @@ impl Format {
             .or_else(|| tag::native::detect(source).then_some(Self::Tag))
     }
 
-    /// The notation in which `rule` is displayed, unless that depends on where it came from.
-    pub(crate) fn native(rule: &Rule) -> Option<Self> {
+    /// The notation in which `rule` is displayed.
+    pub(crate) fn native(rule: &Rule) -> Self {
         match rule {
-            Rule::ContextFree { .. } => Some(Self::Nltk),
-            Rule::Lcfrs(_) => Some(Self::Lcfrs),
-            Rule::Tag(_) => Some(Self::Tag),
-            Rule::Attribute(clause) if clause.notation() == Notation::Prolog => Some(Self::Dcg),
-            Rule::Attribute(_) => Some(Self::Fcfg),
+            Rule::ContextFree { .. } => Self::Nltk,
+            Rule::Lcfrs(_) => Self::Lcfrs,
+            Rule::Tag(_) => Self::Tag,
+            Rule::Attribute(clause) if clause.notation == Notation::Prolog => Self::Dcg,
+            Rule::Attribute(_) => Self::Fcfg,
         }
     }
 
@@ -66,11 +66,11 @@ impl Format {
         source: &Source,
         path: Option<&Path>,
         options: &GrammarOptions,
-    ) -> Result<Draft, Diagnostic> {
+    ) -> Parsed<Draft> {
         match self {
             Self::Nltk => nltk::read(source),
-            Self::Gr => gr::read(source, None).map(Draft::starting_at_root),
-            Self::EarleyX => earleyx::read(source).map(Draft::starting_at_root),
+            Self::Gr => Ok(gr::read(source, None)?.starting_at("ROOT")),
+            Self::EarleyX => Ok(earleyx::read(source)?.starting_at("ROOT")),
             Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml => speech::read(self, source, path, &options.limits),
             Self::Dcg => dcg::read_grammar(source, &options.limits),
             Self::Fcfg => fcfg::read(source, &options.limits),
@@ -82,12 +82,7 @@ impl Format {
     }
 
     /// Reads rules to add to `grammar` or to remove from it.
-    pub(crate) fn read_edit(
-        self,
-        source: &Source,
-        grammar: &Grammar,
-        intent: Intent,
-    ) -> Result<Draft, Diagnostic> {
+    pub(crate) fn read_edit(self, source: &Source, grammar: &Grammar, intent: Intent) -> Parsed<Draft> {
         match (self, Self::by_content(source)) {
             (Self::Nltk, _) | (Self::Gr | Self::EarleyX, Some(Self::Nltk)) => nltk::read(source),
             (Self::Gr, _) => gr::read(source, Some(grammar)),

@@ -1,4 +1,7 @@
 //! Reloading a large file of which a few lines changed, by reading only those lines.
+//!
+//! The two texts are cut where a rule surely begins in both. The rules of the old stretch between the cuts
+//! are removed, those of the new one are added, and the places of all later rules are shifted.
 
 use super::{Written, nltk};
 use crate::model::edit::Splice;
@@ -62,4 +65,17 @@ fn changed_stretch(old: &str, new: &str) -> Option<(usize, usize)> {
         |&kept: &usize| nltk::begins_rule(old, old.len() - kept) && nltk::begins_rule(new, new.len() - kept);
     let mut statements = old[..start].lines().filter(|line| !line.trim_start().starts_with('#'));
     statements.any(nltk::is_statement).then(|| (start, (0..=tail).rev().find(is_cut).unwrap_or(0)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::changed_stretch;
+
+    #[test]
+    fn a_stretch_is_whole_rules_after_the_first() {
+        let old = "S -> A\nA -> 'a'\nB -> 'b'\n";
+        assert_eq!(changed_stretch(old, "S -> A\nA -> 'x'\nB -> 'b'\n"), Some((7, 9)));
+        assert_eq!(changed_stretch(old, "S -> A\nA -> 'a'\n | 'x'\nB -> 'b'\n"), Some((7, 9)));
+        assert_eq!(changed_stretch(old, "S -> B\nA -> 'a'\nB -> 'b'\n"), None);
+    }
 }

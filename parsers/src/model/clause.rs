@@ -73,31 +73,18 @@ impl Clause {
         Self { notation, head, body: body.iter().map(step).collect() }
     }
 
-    pub(crate) fn notation(&self) -> Notation {
-        self.notation
-    }
-
     pub(crate) fn reads_any_word(&self) -> bool {
         self.body.iter().any(|step| matches!(step, Step::AnyWord(_)))
     }
 
-    pub(crate) fn lhs(&self) -> &Name {
-        &self.head.name
-    }
-
-    pub(crate) fn categories(&self) -> impl Iterator<Item = &Name> {
-        self.body
-            .iter()
-            .filter_map(|step| if let Step::Category(used) = step { Some(&used.name) } else { None })
+    /// The categories of its right-hand side.
+    pub(crate) fn categories(&self) -> impl Iterator<Item = &Category> {
+        self.body.iter().filter_map(|step| if let Step::Category(used) = step { Some(used) } else { None })
     }
 
     /// The terms of its categories, the head's first.
     pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> {
-        let used = self
-            .body
-            .iter()
-            .filter_map(|step| if let Step::Category(used) = step { Some(used) } else { None });
-        [&self.head].into_iter().chain(used).map(|category| &category.term)
+        [&self.head].into_iter().chain(self.categories()).map(|category| &category.term)
     }
 
     pub(crate) fn words(&self) -> impl Iterator<Item = &Name> {

@@ -108,14 +108,17 @@ impl Grammar {
             if span.start >= old_end {
                 *span = span.start - old_end + new_end..span.end - old_end + new_end;
             }
-            (entry.rank, entry.place.source) = (span.start, source.clone());
+            entry.rank = span.start;
+            entry.place.source = source.clone();
         }
         for (rule, span) in spans {
             let entry = self.groups.get_mut(rule.lhs()).and_then(|group| group.get_mut(&rule));
             let entry = entry.expect("the rules of the new stretch were just added");
-            (entry.rank, entry.place.span) = (span.start, span);
+            entry.rank = span.start;
+            entry.place.span = span;
         }
-        (self.next_rank, self.source) = (source.text().len() + 1, source);
+        self.next_rank = source.text().len() + 1;
+        self.source = source;
     }
 }
 

@@ -116,11 +116,6 @@ impl Grammar {
         in_order(self.groups.get(category).into_iter().flatten())
     }
 
-    /// `rule` with its weight and place, if the grammar has it.
-    pub(crate) fn get(&self, rule: &Rule) -> Option<WeightedRule<'_>> {
-        self.groups.get(rule.lhs())?.get_key_value(rule).map(weighted)
-    }
-
     /// Whether `category` has any rules.
     pub(crate) fn defines(&self, category: &str) -> bool {
         self.groups.contains_key(category)
@@ -190,14 +185,14 @@ pub(crate) fn lower_case(word: &str) -> Name {
     text::clean(&word.to_lowercase()).into()
 }
 
-fn weighted<'a>((rule, entry): (&'a Rule, &'a Entry)) -> WeightedRule<'a> {
-    WeightedRule { rule, weight: entry.weight, place: &entry.place }
-}
-
 fn in_order<'a>(entries: impl Iterator<Item = (&'a Rule, &'a Entry)>) -> Vec<WeightedRule<'a>> {
-    let mut entries: Vec<_> = entries.map(|pair| (pair.1.rank, pair)).collect();
-    entries.sort_unstable_by_key(|&(rank, _)| rank);
-    entries.into_iter().map(|(_, pair)| weighted(pair)).collect()
+    // The ranks are copied, so that sorting follows no pointers.
+    let mut entries: Vec<_> = entries.map(|(rule, entry)| (entry.rank, rule, entry)).collect();
+    entries.sort_unstable_by_key(|&(rank, ..)| rank);
+    entries
+        .into_iter()
+        .map(|(_, rule, Entry { weight, place, .. })| WeightedRule { rule, weight: *weight, place })
+        .collect()
 }
 
 /// Scales the weights of a group to sum to 1. The result does not depend on the order of the rules.

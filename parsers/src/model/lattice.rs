@@ -56,7 +56,11 @@ impl Lattice {
         order.retain(|&node| useful[node] && node != sink);
         let mut numbers = vec![None; sink];
         order.iter().rev().enumerate().for_each(|(number, &node)| numbers[node] = Some(number));
-        let renumber = |id: &mut usize| numbers[index(*id)].map(|number| *id = number).is_some();
+        let renumber = |id: &mut usize| {
+            let Some(number) = numbers[index(*id)] else { return false };
+            *id = number;
+            true
+        };
         links.retain_mut(|link| renumber(&mut link.from) && renumber(&mut link.to));
         links.sort_by_key(|link| (link.from, link.to));
         finals.retain_mut(|(node, _)| renumber(node));

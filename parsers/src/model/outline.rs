@@ -3,33 +3,49 @@
 use super::{Grammar, Name, Rule, WeightedRule};
 use indexmap::IndexSet;
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-/// A grammar with numbered categories, the start symbol being 0.
+/// The place of a category in an [`Outline`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct CategoryId(usize);
+
+pub(crate) const START: CategoryId = CategoryId(0);
+
+/// A grammar with numbered categories.
 pub(crate) struct Outline<'a> {
     pub grammar: &'a Grammar,
-    pub names: IndexSet<&'a Name, FxBuildHasher>,
     pub rules: Vec<Shape<'a>>,
+    names: IndexSet<&'a Name, FxBuildHasher>,
     /// For each category, the rules that define it.
-    pub definitions: Vec<Vec<usize>>,
+    definitions: Vec<Vec<usize>>,
     /// For each category, the rules that use it, once per use.
-    pub uses: Vec<Vec<usize>>,
+    uses: Vec<Vec<usize>>,
 }
 
 pub(crate) struct Shape<'a> {
     pub written: WeightedRule<'a>,
-    pub lhs: usize,
-    pub rhs: Vec<usize>,
-    pub has_words: bool,
+    pub lhs: CategoryId,
+    pub rhs: Vec<CategoryId>,
+    has_words: bool,
+}
+
+/// A rule by which a category derives itself without a word.
+pub(crate) struct CycleStep<'a> {
+    pub written: WeightedRule<'a>,
+    pub lhs: CategoryId,
+    /// The number of its set of categories that derive one another.
+    pub component: usize,
+    /// The size of that set.
+    pub members: usize,
 }
 
 impl<'a> Outline<'a> {
     pub fn new(grammar: &'a Grammar, start: &'a Name) -> Self {
         let mut names = IndexSet::from_iter([start]);
         let shape = |written: WeightedRule<'a>| {
-            let lhs = names.insert_full(written.rule.lhs()).0;
-            let mut shape = Shape { written, lhs, rhs: Vec::new(), has_words: false };
-            written.rule.for_each_category(|category| shape.rhs.push(names.insert_full(category).0));
+            let mut id = |name| CategoryId(names.insert_full(name).0);
+            let mut shape = Shape { written, lhs: id(written.rule.lhs()), rhs: Vec::new(), has_words: false };
+            written.rule.for_each_category(|category| shape.rhs.push(id(category)));
             written.rule.for_each_word(|_| shape.has_words = true);
             shape.has_words |= matches!(written.rule, Rule::Attribute(clause) if clause.reads_any_word());
             shape
@@ -37,28 +53,48 @@ impl<'a> Outline<'a> {
         let rules: Vec<_> = grammar.rules().into_iter().map(shape).collect();
         let (mut definitions, mut uses) = (vec![Vec::new(); names.len()], vec![Vec::new(); names.len()]);
         for (index, rule) in rules.iter().enumerate() {
-            definitions[rule.lhs].push(index);
-            rule.rhs.iter().for_each(|&category| uses[category].push(index));
+            definitions[rule.lhs.0].push(index);
+            rule.rhs.iter().for_each(|&category| uses[category.0].push(index));
         }
         Self { grammar, names, rules, definitions, uses }
     }
 
-    pub fn is_shown(&self, category: usize) -> bool {
-        self.grammar.is_shown(self.names[category])
+    pub fn categories(&self) -> impl Iterator<Item = CategoryId> {
+        (0..self.names.len()).map(CategoryId)
     }
 
-    /// For each category, whether the `allowed` rules derive it from the `given` categories.
-    pub fn derivable(&self, given: impl Fn(usize) -> bool, allowed: impl Fn(&Shape) -> bool) -> Vec<bool> {
-        let mut derived = vec![false; self.names.len()];
+    pub fn name(&self, category: CategoryId) -> &'a str {
+        self.names[category.0]
+    }
+
+    pub fn definitions(&self, category: CategoryId) -> impl Iterator<Item = &Shape<'a>> {
+        self.definitions[category.0].iter().map(|&rule| &self.rules[rule])
+    }
+
+    pub fn uses(&self, category: CategoryId) -> impl Iterator<Item = &Shape<'a>> {
+        self.uses[category.0].iter().map(|&rule| &self.rules[rule])
+    }
+
+    pub fn is_defined(&self, category: CategoryId) -> bool {
+        !self.definitions[category.0].is_empty()
+    }
+
+    pub fn is_shown(&self, category: CategoryId) -> bool {
+        self.grammar.is_shown(self.name(category))
+    }
+
+    /// The categories that the `allowed` rules derive from the `given` ones.
+    pub fn derivable(&self, given: &[CategoryId], allowed: fn(&Shape) -> bool) -> FxHashSet<CategoryId> {
+        let mut derived = FxHashSet::default();
         let mut waiting: Vec<usize> = self.rules.iter().map(|rule| rule.rhs.len()).collect();
         let leaves =
             self.rules.iter().filter(|rule| rule.rhs.is_empty() && allowed(rule)).map(|rule| rule.lhs);
-        let mut pending: Vec<usize> = (0..derived.len()).filter(|&c| given(c)).chain(leaves).collect();
+        let mut pending: Vec<_> = given.iter().copied().chain(leaves).collect();
         while let Some(category) = pending.pop() {
-            if std::mem::replace(&mut derived[category], true) {
+            if !derived.insert(category) {
                 continue;
             }
-            for &rule in &self.uses[category] {
+            for &rule in &self.uses[category.0] {
                 waiting[rule] -= 1;
                 if waiting[rule] == 0 && allowed(&self.rules[rule]) {
                     pending.push(self.rules[rule].lhs);
@@ -68,28 +104,28 @@ impl<'a> Outline<'a> {
         derived
     }
 
-    /// The rules by which a category derives itself without a word. Each has the number of its set of
-    /// categories that derive one another, and the size of that set.
-    pub fn rules_in_cycles(&self) -> Vec<(&Shape<'a>, usize, usize)> {
-        let finishes = self.derivable(|_| false, |_| true);
-        let nullable = self.derivable(|_| false, |rule| !rule.has_words);
+    pub fn rules_in_cycles(&self) -> Vec<CycleStep<'a>> {
+        let finishes = self.derivable(&[], |_| true);
+        let nullable = self.derivable(&[], |rule| !rule.has_words);
         let mut steps = Vec::new();
-        for rule in self.rules.iter().filter(|rule| !rule.has_words && finishes[rule.lhs]) {
-            let solid: Vec<usize> =
-                rule.rhs.iter().copied().filter(|&category| !nullable[category]).collect();
+        for rule in self.rules.iter().filter(|rule| !rule.has_words && finishes.contains(&rule.lhs)) {
+            let solid: Vec<_> = rule.rhs.iter().copied().filter(|used| !nullable.contains(used)).collect();
             if solid.len() <= 1 {
                 let targets = if solid.is_empty() { &rule.rhs } else { &solid };
-                steps.extend(targets.iter().map(|&target| (rule, target)));
+                steps.extend(targets.iter().map(|target| (rule, target.0)));
             }
         }
-        let graph =
-            DiGraph::<(), (), usize>::from_edges(steps.iter().map(|&(rule, target)| (rule.lhs, target)));
-        let components = kosaraju_scc(&graph);
-        let component_of: FxHashMap<usize, usize> = (components.iter().enumerate())
-            .flat_map(|(index, members)| members.iter().map(move |member| (member.index(), index)))
-            .collect();
-        steps.retain(|(rule, target)| component_of[&rule.lhs] == component_of[target]);
-        let numbered = steps.into_iter().map(|(rule, _)| (rule, component_of[&rule.lhs]));
-        numbered.map(|(rule, component)| (rule, component, components[component].len())).collect()
+        let edges = steps.iter().map(|&(rule, target)| (rule.lhs.0, target));
+        let components = kosaraju_scc(&DiGraph::<(), (), usize>::from_edges(edges));
+        let mut component_of = vec![0; self.names.len()];
+        for (component, members) in components.iter().enumerate() {
+            members.iter().for_each(|member| component_of[member.index()] = component);
+        }
+        steps.retain(|&(rule, target)| component_of[rule.lhs.0] == component_of[target]);
+        let step = |(&Shape { written, lhs, .. }, target): (&Shape<'a>, usize)| {
+            let component = component_of[target];
+            CycleStep { written, lhs, component, members: components[component].len() }
+        };
+        steps.into_iter().map(step).collect()
     }
 }

@@ -31,7 +31,7 @@ impl Rule {
     pub fn lhs(&self) -> &Name {
         match self {
             Self::ContextFree { lhs, .. } => lhs,
-            Self::Attribute(clause) => clause.lhs(),
+            Self::Attribute(clause) => &clause.head.name,
             Self::Lcfrs(rule) => &rule.lhs,
             Self::Tag(tree) => &tree.category,
         }
@@ -41,7 +41,7 @@ impl Rule {
     pub(crate) fn for_each_category<'a>(&'a self, visit: impl FnMut(&'a Name)) {
         match self {
             Self::ContextFree { rhs, .. } => rhs.iter().filter_map(Symbol::category).for_each(visit),
-            Self::Attribute(clause) => clause.categories().for_each(visit),
+            Self::Attribute(clause) => clause.categories().map(|used| &used.name).for_each(visit),
             Self::Lcfrs(rule) => rule.daughters.iter().map(|(category, _)| category).for_each(visit),
             Self::Tag(tree) => tree.for_each_category(visit),
         }

@@ -86,11 +86,8 @@ impl Node {
 impl ElementaryTree {
     /// The choice to adjoin nothing at `label`.
     pub(crate) fn null(label: &Name) -> Self {
-        Self {
-            name: label.clone(),
-            category: auxiliary(label),
-            root: Node::Foot(label.clone(), Features::new()),
-        }
+        let root = Node::Foot(label.clone(), Features::new());
+        Self { name: label.clone(), category: auxiliary(label), root }
     }
 
     pub(crate) fn is_null(&self) -> bool {
@@ -106,7 +103,11 @@ impl ElementaryTree {
     pub(crate) fn for_each_category<'a>(&'a self, mut visit: impl FnMut(&'a Name)) {
         self.root.visit(&mut |node| match node {
             Node::Substitution(label, _) => visit(label),
-            Node::Inner(inner) => inner.site.iter().for_each(|site| visit(&site.category)),
+            Node::Inner(inner) => {
+                if let Some(site) = &inner.site {
+                    visit(&site.category);
+                }
+            }
             Node::Word(_) | Node::Foot(..) => {}
         });
     }

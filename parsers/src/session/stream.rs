@@ -146,8 +146,10 @@ impl Stream<'_> {
 
     /// A warning that names the cause, if the prefix weight is infinite.
     pub fn divergence(&mut self) -> Result<Option<Diagnostic>, Diagnostic> {
-        let chart = self.streams.chart(self.head());
-        (self.state().log_prefix == f64::INFINITY).then(|| query::divergence(self.charts, chart)).transpose()
+        if self.state().log_prefix != f64::INFINITY {
+            return Ok(None);
+        }
+        query::divergence(self.charts, self.streams.chart(self.head())).map(Some)
     }
 
     /// The spans whose cells the last change computed.

@@ -140,11 +140,10 @@ impl Encoding {
         }
         let (bytes, _, lossy) = self.0.encode(text);
         let unwritable = |(_, c): &(usize, char)| self.0.encode(c.encode_utf8(&mut [0; 4])).2;
-        match lossy.then(|| text.char_indices().find(unwritable)).flatten() {
-            Some((at, c)) => Err(source
-                .error(at..at + c.len_utf8(), format!("`{c}` cannot be saved in {self}, the file's encoding"))
-                .with_help("convert the file to UTF-8")),
-            None => Ok(bytes.into_owned()),
+        if lossy && let Some((at, c)) = text.char_indices().find(unwritable) {
+            let message = format!("`{c}` cannot be saved in {self}, the file's encoding");
+            return Err(source.error(at..at + c.len_utf8(), message).with_help("convert the file to UTF-8"));
         }
+        Ok(bytes.into_owned())
     }
 }

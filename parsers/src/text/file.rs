@@ -74,11 +74,8 @@ impl Document {
             _ => "\n",
         };
         let text = if text.contains('\r') { unix_line_ends(&text).into_owned() } else { text };
-        Ok(Self {
-            name: name.to_owned(),
-            text,
-            style: Style { encoding, marked: mark > 0, line_end, gzipped },
-        })
+        let style = Style { encoding, marked: mark > 0, line_end, gzipped };
+        Ok(Self { name: name.to_owned(), text, style })
     }
 
     /// The content in normal form.
@@ -141,11 +138,8 @@ fn read_bounded(name: &str, reader: impl Read, limits: &Limits) -> Result<Vec<u8
     let mut reader = reader.take((limit as u64).saturating_add(1));
     reader.read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
     if bytes.len() > limit {
-        return Err(Diagnostic::error(refusal(
-            &format!("{name}: its size in bytes"),
-            limit,
-            "--max-file-size",
-        )));
+        let what = format!("{name}: its size in bytes");
+        return Err(Diagnostic::error(refusal(&what, limit, "--max-file-size")));
     }
     Ok(bytes)
 }

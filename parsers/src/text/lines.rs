@@ -90,8 +90,8 @@ impl Lines {
         }
         // A terminal reports the end of its input only once.
         self.finished = start.is_empty();
-        let mark;
-        (self.encoding, mark) = Encoding::from_start(&start, self.encoding);
+        let (encoding, mark) = Encoding::from_start(&start, self.encoding);
+        self.encoding = encoding;
         *self.reader.get_mut() = Box::new(self.put_back(start.split_off(mark)));
         Ok(())
     }

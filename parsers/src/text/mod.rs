@@ -11,4 +11,4 @@ pub use encoding::Encoding;
 pub use file::{Document, Style, read, write_atomically};
 pub use lines::{Line, Lines};
 pub use normal::{clean, words};
-pub(crate) use normal::{fields, lines_of, span_of};
+pub(crate) use normal::{error_at, fields, lines_of, span_of};

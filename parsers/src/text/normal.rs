@@ -1,6 +1,6 @@
 //! The normal form of text, and its division into lines and words.
 
-use chartlog_rules::{Source, Span};
+use chartlog_rules::{Diagnostic, Source, Span};
 use std::borrow::Cow;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -25,8 +25,8 @@ fn unusual_lines(mut text: &str) -> impl Iterator<Item = &str> {
         let block = BLOCK * text.as_bytes().chunks(BLOCK).position(|block| !block.is_ascii())?;
         let at = block + text.as_bytes()[block..].iter().position(|byte| !byte.is_ascii())?;
         let start = text[..at].rfind('\n').map_or(0, |newline| newline + 1);
-        let line;
-        (line, text) = text[start..].split_once('\n').unwrap_or((&text[start..], ""));
+        let (line, rest) = text[start..].split_once('\n').unwrap_or((&text[start..], ""));
+        text = rest;
         Some(line)
     })
 }
@@ -61,5 +61,11 @@ pub(crate) fn fields(line: &str) -> Vec<&str> {
 /// Where `part`, which must be a slice of the text of `source`, lies in it.
 pub(crate) fn span_of(source: &Source, part: &str) -> Span {
     let start = part.as_ptr().addr() - source.text().as_ptr().addr();
+    debug_assert!(start + part.len() <= source.text().len(), "the part is a slice of the text");
     start..start + part.len()
+}
+
+/// An error at `part`, which must be a slice of the text of `source`.
+pub(crate) fn error_at(source: &Source, part: &str, message: impl Into<String>) -> Diagnostic {
+    source.error(span_of(source, part), message)
 }

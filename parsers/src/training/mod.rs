@@ -50,9 +50,9 @@ pub fn train<W: AsRef<str>>(
                 );
             }
             if total.is_zero() {
-                skipped += 1
+                skipped += 1;
             } else {
-                log_likelihood += total.ln()
+                log_likelihood += total.ln();
             }
             for (row, outside) in outside {
                 let Some(&place) = places.get(&row) else { continue };

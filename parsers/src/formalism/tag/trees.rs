@@ -1,4 +1,8 @@
 //! The derived tree and the derivation tree of a proof.
+//!
+//! A proof lists elementary trees, each before those that are attached to it. Linking each to its site gives
+//! the derivation tree. The derived tree is a walk that, at a site, enters the adjoined tree and comes back
+//! to the site's own children at that tree's foot.
 
 use crate::formalism::{Input, RULE, as_compound, as_word, category_term, words};
 use crate::model::{Grammar, Name, Reading, Tree};

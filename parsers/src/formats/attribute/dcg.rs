@@ -3,11 +3,11 @@
 use super::prolog::{Node, Reader, Shape};
 use super::tokens::{self, Kind, Lexer};
 use super::writeq::{self, ARGUMENT};
-use crate::formats::{Draft, read_weight};
+use crate::formats::{Draft, Parsed, read_weight};
 use crate::limits::{Limits, refusal};
 use crate::model::Rule;
 use crate::model::clause::{Category, Clause, Notation, Step};
-use chartlog_rules::{Diagnostic, Source, Span, Term, open};
+use chartlog_rules::{Source, Span, Term, open};
 use std::fmt;
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ pub(crate) fn is_dcg(source: &Source) -> bool {
 }
 
 /// The full stop after the last rule may be left out.
-pub(crate) fn read(source: &Source, limits: &Limits) -> Result<Draft, Diagnostic> {
+pub(crate) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
     let (mut reader, mut draft) = (Reader::new(source, 0..source.text().len(), limits)?, Draft::default());
     while reader.token.kind != Kind::End {
         let weight = weight(&mut reader)?;
@@ -83,13 +83,13 @@ pub(crate) fn read(source: &Source, limits: &Limits) -> Result<Draft, Diagnostic
 }
 
 /// Reads a whole grammar, whose start symbol is then in Prolog's notation even if it was not named.
-pub(crate) fn read_grammar(source: &Source, limits: &Limits) -> Result<Draft, Diagnostic> {
+pub(crate) fn read_grammar(source: &Source, limits: &Limits) -> Parsed<Draft> {
     let draft = read(source, limits)?;
     let first = draft.rules.first().map(|first| writeq::atom(first.rule.lhs()).into());
     Ok(Draft { start: draft.start.or(first), ..draft })
 }
 
-fn weight(reader: &mut Reader) -> Result<Option<f64>, Diagnostic> {
+fn weight(reader: &mut Reader) -> Parsed<Option<f64>> {
     let (source, from) = (reader.lexer.source, reader.token.span.start);
     let rest = &source.text()[from..];
     let after = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "+-.".contains(c));
@@ -100,7 +100,7 @@ fn weight(reader: &mut Reader) -> Result<Option<f64>, Diagnostic> {
 }
 
 /// A bare name stands for the nonterminal with any arguments.
-pub(super) fn read_start(source: &Source, span: Span, limits: &Limits) -> Result<Category, Diagnostic> {
+pub(super) fn read_start(source: &Source, span: Span, limits: &Limits) -> Parsed<Category> {
     let mut reader = Reader::new(source, span, limits)?;
     let node = reader.clause()?;
     if !matches!(reader.token.kind, Kind::Stop | Kind::End) {
@@ -110,21 +110,23 @@ pub(super) fn read_start(source: &Source, span: Span, limits: &Limits) -> Result
     Ok(if start.term.as_symbol().is_some() { Category { term: open::variable(0), ..start } } else { start })
 }
 
-fn directive(reader: &mut Reader, goal: &Node) -> Result<(), Diagnostic> {
+fn directive(reader: &mut Reader, goal: &Node) -> Parsed<()> {
     match goal.applied() {
         Some((name, _)) if IGNORED.contains(&name) => Ok(()),
         Some(("op", [priority, kind, names])) => {
             let (priority, kind, names) =
                 (reader.value(priority)?, reader.value(kind)?, reader.value(names)?);
             let priority = priority.as_int().filter(|priority| (1..=1200).contains(priority));
-            let mut declare = |name: &Term| {
-                let name = name.as_symbol().filter(|name| ![",", ";", "|"].contains(name))?;
-                reader.operators.declare(priority? as u16, kind.as_symbol()?, name).then_some(())
+            let declare = |name: &Term| match (priority, kind.as_symbol(), name.as_symbol()) {
+                (_, _, Some("," | ";" | "|")) => false,
+                (Some(priority), Some(kind), Some(name)) => {
+                    reader.operators.declare(priority as u16, kind, name)
+                }
+                _ => false,
             };
-            let declared =
-                names.as_list().unwrap_or(std::slice::from_ref(&names)).iter().try_for_each(&mut declare);
+            let declared = names.as_list().unwrap_or(std::slice::from_ref(&names)).iter().all(declare);
             let message = "`op` takes a priority from 1 to 1200, a prefix or infix type, and names";
-            declared.ok_or_else(|| reader.error(&goal.span, message))
+            if declared { Ok(()) } else { Err(reader.error(&goal.span, message)) }
         }
         _ => Err(reader.error(&goal.span, format!("the directive {} is not supported", named(goal)))),
     }
@@ -139,7 +141,7 @@ fn named(node: &Node) -> String {
     }
 }
 
-fn category(reader: &Reader, node: &Node) -> Result<Category, Diagnostic> {
+fn category(reader: &Reader, node: &Node) -> Parsed<Category> {
     let refuse = |message: &str| Err(reader.error(&node.span, message));
     match &node.shape {
         Shape::Apply(name, _) if name == "!" => {
@@ -166,7 +168,7 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
-    fn alternatives(&self, node: &Node, in_braces: bool) -> Result<Vec<Vec<Step>>, Diagnostic> {
+    fn alternatives(&self, node: &Node, in_braces: bool) -> Parsed<Vec<Vec<Step>>> {
         let steps = |alternatives: &[Vec<Step>]| alternatives.iter().map(Vec::len).sum::<usize>();
         match (&node.shape, node.applied()) {
             (Shape::Chain(',', parts), _) => parts.iter().try_fold(vec![Vec::new()], |mut fronts, part| {
@@ -177,10 +179,8 @@ impl Body<'_> {
                     fronts.iter_mut().for_each(|front| front.extend_from_slice(back));
                     return Ok(fronts);
                 }
-                Ok(fronts
-                    .iter()
-                    .flat_map(|front| backs.iter().map(move |back| [&front[..], back].concat()))
-                    .collect())
+                let pairs = fronts.iter().flat_map(|front| backs.iter().map(move |back| [&front[..], back]));
+                Ok(pairs.map(|pair| pair.concat()).collect())
             }),
             (Shape::Chain(_, parts), _) => {
                 let (mut all, mut size) = (Vec::new(), 0);
@@ -204,7 +204,7 @@ impl Body<'_> {
         }
     }
 
-    fn check_size(&self, node: &Node, alternatives: usize, steps: usize) -> Result<(), Diagnostic> {
+    fn check_size(&self, node: &Node, alternatives: usize, steps: usize) -> Parsed<()> {
         let most = self.limits.max_repeat;
         let (what, limit) = match most.saturating_mul(STEPS_PER_ALTERNATIVE) {
             _ if alternatives > most => ("the number of alternatives", most),
@@ -214,7 +214,7 @@ impl Body<'_> {
         Err(self.reader.error(&node.span, refusal(what, limit, "--max-repeat")))
     }
 
-    fn word(&self, node: &Node) -> Result<Step, Diagnostic> {
+    fn word(&self, node: &Node) -> Parsed<Step> {
         match self.reader.value(node)? {
             Term::Symbol(word) => Ok(Step::Word(word)),
             term if open::as_variable(&term).is_some() => Ok(Step::AnyWord(term)),
@@ -225,7 +225,7 @@ impl Body<'_> {
         }
     }
 
-    fn goal(&self, node: &Node) -> Result<Step, Diagnostic> {
+    fn goal(&self, node: &Node) -> Parsed<Step> {
         match node.applied() {
             Some((name, [left, right])) if TERM_GOALS.contains(&name) || NUMBER_GOALS.contains(&name) => {
                 if NUMBER_GOALS.contains(&name) {
@@ -237,16 +237,13 @@ impl Body<'_> {
             _ => {
                 let error =
                     self.reader.error(&node.span, format!("the goal {} is not supported", named(node)));
-                Err(error.with_help(format!(
-                    "the goals are: {} {}",
-                    TERM_GOALS.join(" "),
-                    NUMBER_GOALS.join(" ")
-                )))
+                let goals = [&TERM_GOALS[..], &NUMBER_GOALS].concat().join(" ");
+                Err(error.with_help(format!("the goals are: {goals}")))
             }
         }
     }
 
-    fn check_arithmetic(&self, node: &Node) -> Result<(), Diagnostic> {
+    fn check_arithmetic(&self, node: &Node) -> Parsed<()> {
         match &node.shape {
             Shape::Leaf(_) => Ok(()),
             Shape::Apply(name, parts) if open::Operation::named(name, parts.len()).is_some() => {

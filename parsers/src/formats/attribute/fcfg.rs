@@ -3,11 +3,11 @@
 use super::features;
 use super::structure::{Reader, type_name};
 use crate::Limits;
-use crate::formats::{Draft, nltk};
+use crate::formats::{Draft, Parsed, nltk};
 use crate::model::Rule;
 use crate::model::clause::{Category, Clause, Notation, Step};
 use crate::text::lines_of;
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::Source;
 use std::fmt;
 use std::sync::Arc;
 
@@ -19,7 +19,7 @@ pub(crate) fn has_features(source: &Source) -> bool {
     })
 }
 
-pub(crate) fn read(source: &Source, limits: &Limits) -> Result<Draft, Diagnostic> {
+pub(crate) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
     let (mut reader, mut draft, mut head) = (Reader::new(source, limits), Draft::default(), None);
     loop {
         reader.line.skip_blanks();
@@ -51,12 +51,7 @@ pub(crate) fn read(source: &Source, limits: &Limits) -> Result<Draft, Diagnostic
 }
 
 /// Reads one right-hand side of the rule that began at `from`.
-fn alternative(
-    reader: &mut Reader,
-    head: &Category,
-    from: usize,
-    draft: &mut Draft,
-) -> Result<(), Diagnostic> {
+fn alternative(reader: &mut Reader, head: &Category, from: usize, draft: &mut Draft) -> Parsed<()> {
     let (mut body, mut weight) = (Vec::new(), None);
     loop {
         let end = reader.line.at();
@@ -78,7 +73,7 @@ fn alternative(
     }
 }
 
-pub(super) fn read_start(source: &Source, limits: &Limits) -> Result<Category, Diagnostic> {
+pub(super) fn read_start(source: &Source, limits: &Limits) -> Parsed<Category> {
     let mut reader = Reader::new(source, limits);
     let start = reader.category()?;
     reader.line.close_directive().map(|()| start)

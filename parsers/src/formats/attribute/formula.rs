@@ -12,9 +12,10 @@ const DEEPEST: usize = 1000;
 
 /// `formula` as text, in normal form if it is to be reduced and has one.
 pub(super) fn text(formula: &Term, reduce: bool) -> String {
-    let run = |reduce| Machine { reduce, scopes: Vec::new(), steps: 0 }.normalize((formula, None), 0, 0);
+    let closure = Closure { term: formula, scope: None };
+    let run = |reduce| Machine { reduce, scopes: Vec::new(), steps: 0 }.normalize(closure, 0, 0);
     let mut printer = Printer { flatten: reduce, out: String::new(), names: Vec::new() };
-    if let Some(formula) = reduce.then(|| run(true)).flatten().or_else(|| run(false)) {
+    if let Some(formula) = run(reduce).or_else(|| run(false)) {
         printer.write(&formula);
     }
     printer.out
@@ -31,7 +32,11 @@ enum Formula<'a> {
 }
 
 /// A term, and the innermost of the scopes that give its bound variables their meanings.
-type Closure<'a> = (&'a Term, Option<usize>);
+#[derive(Clone, Copy)]
+struct Closure<'a> {
+    term: &'a Term,
+    scope: Option<usize>,
+}
 
 #[derive(Clone, Copy)]
 enum Meaning<'a> {
@@ -53,42 +58,38 @@ impl<'a> Machine<'a> {
         Some(self.scopes.len() - 1)
     }
 
-    fn normalize(
-        &mut self,
-        (mut term, mut scope): Closure<'a>,
-        binders: usize,
-        depth: usize,
-    ) -> Option<Formula<'a>> {
+    fn normalize(&mut self, mut at: Closure<'a>, binders: usize, depth: usize) -> Option<Formula<'a>> {
         let mut arguments = Vec::new();
         let head = loop {
             self.steps += 1;
             if self.reduce && (self.steps > MOST_STEPS || depth > DEEPEST) {
                 return None;
             }
-            let mut part = |part: &'a Term| self.normalize((part, scope), binders, depth + 1);
+            let Closure { term, scope } = at;
+            let mut part = |term| self.normalize(Closure { term, scope }, binders, depth + 1);
             let Term::Compound(functor, parts) = term else { break name(term, self.reduce) };
             match (&**functor, &**parts) {
-                (LOGIC, [inner]) => term = inner,
+                (LOGIC, [inner]) => at.term = inner,
                 (APPLY, [function, argument]) => {
-                    arguments.push((argument, scope));
-                    term = function;
+                    arguments.push(Closure { term: argument, scope });
+                    at.term = function;
                 }
                 (BOUND, [Term::Int(distance)]) => {
                     let found = (0..*distance).try_fold(scope?, |scope, _| self.scopes[scope].1)?;
                     match self.scopes[found].0 {
-                        Meaning::Argument(argument) => (term, scope) = argument,
+                        Meaning::Argument(argument) => at = argument,
                         Meaning::Binder(level) => break Formula::Bound(level),
                     }
                 }
                 (BIND, [Term::Symbol(sign), Term::Symbol(name), body]) => {
                     if let Some(argument) = arguments.pop_if(|_| self.reduce && &**sign == LAMBDA) {
-                        (term, scope) = (body, self.enter(Meaning::Argument(argument), scope));
+                        at = Closure { term: body, scope: self.enter(Meaning::Argument(argument), scope) };
                     } else {
-                        let inner = self.enter(Meaning::Binder(binders), scope);
+                        let body = Closure { term: body, scope: self.enter(Meaning::Binder(binders), scope) };
                         break Formula::Bind(
                             sign,
                             name,
-                            Box::new(self.normalize((body, inner), binders + 1, depth + 1)?),
+                            self.normalize(body, binders + 1, depth + 1)?.into(),
                         );
                     }
                 }
@@ -168,9 +169,9 @@ impl Printer {
     /// Writes `formula` so that it cannot take in what follows it.
     fn write_closed(&mut self, formula: &Formula) {
         let open = matches!(formula, Formula::Bind(..) | Formula::Not(_));
-        self.out.extend(open.then_some('('));
+        self.out.push_str(if open { "(" } else { "" });
         self.write(formula);
-        self.out.extend(open.then_some(')'));
+        self.out.push_str(if open { ")" } else { "" });
     }
 
     fn write_sides(&mut self, sign: &str, sides: &[Formula; 2]) {
@@ -201,12 +202,10 @@ impl Printer {
             }
         }
         // NLTK tells functions, events and individuals apart by their first letters.
-        let stem = if wish.starts_with(char::is_uppercase) {
-            "F"
-        } else if wish.starts_with('e') {
-            "e0"
-        } else {
-            "z"
+        let stem = match wish.chars().next() {
+            Some(first) if first.is_uppercase() => "F",
+            Some('e') => "e0",
+            _ => "z",
         };
         let mut names = [wish.to_owned()].into_iter().chain((1..).map(|number| format!("{stem}{number}")));
         names.find(|name| !taken.contains(&**name)).unwrap_or_default()

@@ -3,7 +3,8 @@
 //! A bound variable becomes its distance from its binder, so that filling in a `?variable` captures nothing.
 
 use super::structure::{Reader, string};
-use chartlog_rules::{Diagnostic, Term};
+use crate::formats::Parsed;
+use chartlog_rules::Term;
 
 /// The functors of a formula: `apply(F, A)`, `not(F)`, `join(Sign, F, G)`, `bind(Sign, Name, F)`, `bound(N)`.
 pub(super) const APPLY: &str = "apply";
@@ -55,7 +56,7 @@ pub(super) struct Logic<'r, 'a> {
 
 impl<'r, 'a> Logic<'r, 'a> {
     /// Reads from after the `<` to after the `>`.
-    pub fn read(reader: &'r mut Reader<'a>) -> Result<Term, Diagnostic> {
+    pub fn read(reader: &'r mut Reader<'a>) -> Parsed<Term> {
         let mut logic = Self { reader, binders: Vec::new() };
         let (formula, _) = logic.formula(ANY)?;
         logic.expect(">").map(|()| formula)
@@ -79,7 +80,7 @@ impl<'r, 'a> Logic<'r, 'a> {
         self.peek() == token && !self.take().is_empty()
     }
 
-    fn expect(&mut self, token: &str) -> Result<(), Diagnostic> {
+    fn expect(&mut self, token: &str) -> Parsed<()> {
         if self.eat(token) {
             Ok(())
         } else {
@@ -87,19 +88,14 @@ impl<'r, 'a> Logic<'r, 'a> {
         }
     }
 
-    fn node<const N: usize>(
-        &self,
-        functor: &str,
-        labels: &[&str],
-        parts: [Nested; N],
-    ) -> Result<Nested, Diagnostic> {
+    fn node<const N: usize>(&self, functor: &str, labels: &[&str], parts: [Nested; N]) -> Parsed<Nested> {
         let depth = 1 + parts.iter().map(|part| part.1).max().unwrap_or(0);
         self.reader.check_nesting(depth)?;
         let labels = labels.iter().map(|&label| Term::from(label));
         Ok((Term::compound(functor, labels.chain(parts.map(|part| part.0))), depth))
     }
 
-    fn formula(&mut self, context: u8) -> Result<Nested, Diagnostic> {
+    fn formula(&mut self, context: u8) -> Parsed<Nested> {
         self.reader.enter()?;
         let mut left = self.operand()?;
         loop {
@@ -120,7 +116,7 @@ impl<'r, 'a> Logic<'r, 'a> {
         Ok(left)
     }
 
-    fn applied(&mut self, mut function: Nested) -> Result<Nested, Diagnostic> {
+    fn applied(&mut self, mut function: Nested) -> Parsed<Nested> {
         self.expect("(")?;
         loop {
             let argument = self.formula(ANY)?;
@@ -131,7 +127,7 @@ impl<'r, 'a> Logic<'r, 'a> {
         }
     }
 
-    fn operand(&mut self) -> Result<Nested, Diagnostic> {
+    fn operand(&mut self) -> Parsed<Nested> {
         match (self.peek(), operator(self.peek())) {
             ("(", _) => {
                 self.take();
@@ -146,10 +142,8 @@ impl<'r, 'a> Logic<'r, 'a> {
             (_, Some((sign, precedence @ (1 | 5)))) => self.binding(sign, precedence),
             (name, _) if is_name(name) => {
                 self.take();
-                let term = match (
-                    name.strip_prefix('?'),
-                    self.binders.iter().rev().position(|&bound| bound == name),
-                ) {
+                let distance = self.binders.iter().rev().position(|&bound| bound == name);
+                let term = match (name.strip_prefix('?'), distance) {
                     (_, Some(distance)) => Term::compound(BOUND, [Term::Int(distance as i64)]),
                     (Some(variable), _) => self.reader.variable(variable),
                     _ if name.starts_with('@') => Term::compound(UNIQUE, [self.reader.variable(name)]),
@@ -161,7 +155,7 @@ impl<'r, 'a> Logic<'r, 'a> {
         }
     }
 
-    fn binding(&mut self, sign: &str, precedence: u8) -> Result<Nested, Diagnostic> {
+    fn binding(&mut self, sign: &str, precedence: u8) -> Parsed<Nested> {
         self.take();
         let outside = self.binders.len();
         while is_name(self.peek()) && !self.peek().starts_with('?') {

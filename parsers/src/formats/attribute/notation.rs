@@ -1,10 +1,11 @@
-//! What is written alike in both notations: whole grammars, start symbols and answers.
+//! What is written alike in both notations: rules, start symbols and answers.
 
 use super::{dcg, fcfg, features, writeq};
 use crate::Limits;
-use crate::model::Rule;
+use crate::formats::Parsed;
+
 use crate::model::clause::{Category, Clause, Notation, Numbering};
-use chartlog_rules::{Diagnostic, Source, Term};
+use chartlog_rules::{Source, Term};
 use std::fmt;
 
 impl fmt::Display for Clause {
@@ -25,21 +26,8 @@ impl Notation {
         }
     }
 
-    pub fn write<'a>(
-        self,
-        out: &mut impl fmt::Write,
-        start: &str,
-        rules: impl IntoIterator<Item = (&'a Rule, f64)>,
-    ) -> fmt::Result {
-        writeln!(out, "%start {start}")?;
-        rules.into_iter().try_for_each(|(rule, weight)| match self {
-            Self::Prolog => writeln!(out, "{weight:?} :: {rule}"),
-            Self::Features => writeln!(out, "{rule} [{weight:?}]"),
-        })
-    }
-
     /// Reads a start symbol, which may have arguments or features.
-    pub fn start(self, text: &str) -> Result<Category, Diagnostic> {
+    pub fn start(self, text: &str) -> Parsed<Category> {
         let (source, limits) = (Source::new("<start>", text), &Limits::default());
         let start = match self {
             Self::Prolog => dcg::read_start(&source, 0..text.len(), limits),

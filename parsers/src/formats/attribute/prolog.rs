@@ -2,7 +2,8 @@
 
 use super::operators::Operators;
 use super::tokens::{Kind, Lexer, Token};
-use crate::limits::{Limits, refusal};
+use crate::Limits;
+use crate::formats::Parsed;
 use chartlog_rules::{CONS, Diagnostic, Source, Span, Term, open};
 use rustc_hash::FxHashMap;
 
@@ -48,7 +49,7 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: &'a Source, span: Span, limits: &'a Limits) -> Result<Self, Diagnostic> {
+    pub fn new(source: &'a Source, span: Span, limits: &'a Limits) -> Parsed<Self> {
         let mut lexer = Lexer::new(source, span);
         let (token, operators, variables) = (lexer.next()?, Operators::standard(), FxHashMap::default());
         Ok(Self { lexer, operators, token, limits, consumed: 0, variables, variable_count: 0, nesting: 0 })
@@ -58,12 +59,12 @@ impl<'a> Reader<'a> {
         self.lexer.source.error(span.clone(), message)
     }
 
-    pub fn advance(&mut self) -> Result<Token, Diagnostic> {
+    pub fn advance(&mut self) -> Parsed<Token> {
         self.consumed = self.token.span.end;
         Ok(std::mem::replace(&mut self.token, self.lexer.next()?))
     }
 
-    fn eat(&mut self, mark: char) -> Result<bool, Diagnostic> {
+    fn eat(&mut self, mark: char) -> Parsed<bool> {
         let found = self.token.kind == Kind::Mark(mark);
         if found {
             self.advance()?;
@@ -71,21 +72,21 @@ impl<'a> Reader<'a> {
         Ok(found)
     }
 
-    fn close(&mut self, mark: char) -> Result<(), Diagnostic> {
+    fn close(&mut self, mark: char) -> Parsed<()> {
         if self.eat(mark)? { Ok(()) } else { Err(self.error(&self.token.span, format!("expected `{mark}`"))) }
     }
 
     /// Reads a term whose variables are its own.
-    pub fn clause(&mut self) -> Result<Node, Diagnostic> {
+    pub fn clause(&mut self) -> Parsed<Node> {
         self.variables.clear();
         self.term(1200, false)
     }
 
     fn too_deep(&self, span: &Span) -> Diagnostic {
-        self.error(span, refusal("the nesting of this term", self.limits.max_nesting, "--max-nesting"))
+        self.error(span, self.limits.too_deep("the nesting of this term"))
     }
 
-    fn node(&self, shape: Shape, from: usize) -> Result<Node, Diagnostic> {
+    fn node(&self, shape: Shape, from: usize) -> Parsed<Node> {
         let tallest = |nodes: &[Node]| nodes.iter().map(|node| node.height).max().unwrap_or(0);
         let height = 1 + match &shape {
             Shape::Leaf(_) => 0,
@@ -94,10 +95,9 @@ impl<'a> Reader<'a> {
         };
         let span = from..self.consumed;
         if height > self.limits.max_nesting {
-            Err(self.too_deep(&span))
-        } else {
-            Ok(Node { shape, span, height })
+            return Err(self.too_deep(&span));
         }
+        Ok(Node { shape, span, height })
     }
 
     /// The name of the infix operator that the next token may be.
@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a term of at most the priority `most`. A comma or a bar ends an `argument`.
-    fn term(&mut self, most: u16, argument: bool) -> Result<Node, Diagnostic> {
+    fn term(&mut self, most: u16, argument: bool) -> Parsed<Node> {
         self.nesting += 1;
         if self.nesting > self.limits.max_nesting {
             return Err(self.too_deep(&self.token.span));
@@ -135,13 +135,14 @@ impl<'a> Reader<'a> {
                 operands.push(self.term(operator.right, argument)?);
                 Shape::Apply(name, operands)
             };
-            (left, priority) = (self.node(shape, from)?, operator.priority);
+            left = self.node(shape, from)?;
+            priority = operator.priority;
         }
         self.nesting -= 1;
         Ok(left)
     }
 
-    fn arguments(&mut self) -> Result<Vec<Node>, Diagnostic> {
+    fn arguments(&mut self) -> Parsed<Vec<Node>> {
         let mut arguments = vec![self.term(1200, true)?];
         while self.eat(',')? {
             arguments.push(self.term(1200, true)?);
@@ -150,20 +151,17 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a term that does not end in an infix operator's operand, and gives its priority.
-    fn primary(&mut self, most: u16, argument: bool) -> Result<(Node, u16), Diagnostic> {
+    fn primary(&mut self, most: u16, argument: bool) -> Parsed<(Node, u16)> {
         let Token { kind, span } = self.advance()?;
-        let mut priority = 0;
+
         let shape = match kind {
             Kind::Number(number) => Shape::Leaf(number),
             Kind::Text(text) => Shape::Leaf(Term::compound(STRING, [Term::from(&*text)])),
             Kind::Variable(name) => {
                 let fresh = self.variable_count;
                 self.variable_count += 1;
-                Shape::Leaf(open::variable(if name == "_" {
-                    fresh
-                } else {
-                    *self.variables.entry(name).or_insert(fresh)
-                }))
+                let number = if name == "_" { fresh } else { *self.variables.entry(name).or_insert(fresh) };
+                Shape::Leaf(open::variable(number))
             }
             Kind::Mark('(') => {
                 let inner = self.term(1200, false)?;
@@ -183,16 +181,15 @@ impl<'a> Reader<'a> {
                 Shape::Apply("{}".to_owned(), vec![inner])
             }
             Kind::Atom(name) => {
-                let shape;
-                (shape, priority) = self.after_atom(name, most, argument)?;
-                shape
+                let (shape, priority) = self.after_atom(name, most, argument)?;
+                return Ok((self.node(shape, span.start)?, priority));
             }
             Kind::Mark(_) | Kind::Stop | Kind::End => return Err(self.error(&span, "expected a term")),
         };
-        Ok((self.node(shape, span.start)?, priority))
+        Ok((self.node(shape, span.start)?, 0))
     }
 
-    fn after_atom(&mut self, name: String, most: u16, argument: bool) -> Result<(Shape, u16), Diagnostic> {
+    fn after_atom(&mut self, name: String, most: u16, argument: bool) -> Parsed<(Shape, u16)> {
         let touches = self.token.span.start == self.consumed;
         if touches && self.eat('(')? {
             let arguments = self.arguments()?;
@@ -223,16 +220,16 @@ impl<'a> Reader<'a> {
     }
 
     /// The open term that `node` denotes.
-    pub fn value(&self, node: &Node) -> Result<Term, Diagnostic> {
+    pub fn value(&self, node: &Node) -> Parsed<Term> {
         self.value_under(node, 0)
     }
 
-    fn value_under(&self, node: &Node, depth: usize) -> Result<Term, Diagnostic> {
-        let values = |nodes: &[Node], levels: usize| match depth + levels > self.limits.max_nesting {
-            true => Err(self.too_deep(&node.span)),
-            false => {
-                nodes.iter().map(|node| self.value_under(node, depth + levels)).collect::<Result<Vec<_>, _>>()
+    fn value_under(&self, node: &Node, depth: usize) -> Parsed<Term> {
+        let values = |nodes: &[Node], levels: usize| {
+            if depth + levels > self.limits.max_nesting {
+                return Err(self.too_deep(&node.span));
             }
+            nodes.iter().map(|node| self.value_under(node, depth + levels)).collect::<Result<Vec<_>, _>>()
         };
         let nest = |functor: &str, mut parts: Vec<Term>| {
             let last = parts.pop().unwrap_or_else(|| Term::list([]));

@@ -4,10 +4,11 @@
 //! rule alone, and stays valid when an edit brings new features.
 
 use super::logic::{APPLY, Logic};
-use crate::formats::nltk;
+use super::tokens::is_alphanumeric;
+use crate::formats::{Parsed, nltk};
 use crate::limits::{Limits, refusal};
 use crate::model::clause::Category;
-use chartlog_rules::{Diagnostic, Source, Term, open};
+use chartlog_rules::{Source, Term, open};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -33,14 +34,10 @@ pub(super) fn as_string(term: &Term) -> Option<&str> {
     term.as_symbol()?.strip_prefix('\'')
 }
 
-fn is_word(c: char) -> bool {
-    super::tokens::is_alphanumeric(c)
-}
-
 /// The name of a category at the start of `text`, or a `?variable` in its place.
 pub(super) fn type_name(text: &str) -> &str {
     let belongs = |(at, c): (usize, char)| {
-        is_word(c) || c == '?' && at == 0 || c == '-' && !text[at..].starts_with("->")
+        is_alphanumeric(c) || c == '?' && at == 0 || c == '-' && !text[at..].starts_with("->")
     };
     &text[..text.char_indices().find(|&pair| !belongs(pair)).map_or(text.len(), |(at, _)| at)]
 }
@@ -58,16 +55,12 @@ fn feature_name(text: &str) -> &str {
 /// Whether `text`, which follows a `[`, holds features and is not a list or a weight.
 fn holds_features(text: &str) -> bool {
     let text = text.trim_start();
-    let name = feature_name(text.strip_prefix(['+', '-']).unwrap_or(text));
-    match text.strip_prefix(['+', '-']) {
-        Some(_) => !name.is_empty() && name.parse::<f64>().is_err(),
-        None => {
-            text.starts_with(']')
-                || ["=", "->"]
-                    .iter()
-                    .any(|sign| !name.is_empty() && text[name.len()..].trim_start().starts_with(sign))
-        }
+    if let Some(name) = text.strip_prefix(['+', '-']).map(feature_name) {
+        return !name.is_empty() && name.parse::<f64>().is_err();
     }
+    let name = feature_name(text);
+    let after = text[name.len()..].trim_start();
+    text.starts_with(']') || !name.is_empty() && (after.starts_with('=') || after.starts_with("->"))
 }
 
 pub(super) struct Reader<'a> {
@@ -92,18 +85,14 @@ impl<'a> Reader<'a> {
         Self { line, limits, nesting: 0, variables, variable_count: 0, labels, deepest: 0, size: 0 }
     }
 
-    pub fn check_nesting(&self, depth: usize) -> Result<(), Diagnostic> {
+    pub fn check_nesting(&self, depth: usize) -> Parsed<()> {
         if depth <= self.limits.max_nesting {
             return Ok(());
         }
-        Err(self.line.error(refusal(
-            "the nesting of this category",
-            self.limits.max_nesting,
-            "--max-nesting",
-        )))
+        Err(self.line.error(self.limits.too_deep("the nesting of this category")))
     }
 
-    pub fn enter(&mut self) -> Result<(), Diagnostic> {
+    pub fn enter(&mut self) -> Parsed<()> {
         self.nesting += 1;
         self.size += 1;
         self.deepest = self.deepest.max(self.nesting);
@@ -125,7 +114,9 @@ impl<'a> Reader<'a> {
 
     fn eat(&mut self, sign: &str) -> bool {
         self.skip_spaces();
-        self.line.rest.strip_prefix(sign).map(|rest| self.line.rest = rest).is_some()
+        let Some(rest) = self.line.rest.strip_prefix(sign) else { return false };
+        self.line.rest = rest;
+        true
     }
 
     fn take(&mut self, part: &'a str) -> &'a str {
@@ -144,7 +135,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads a nonterminal.
-    pub fn category(&mut self) -> Result<Category, Diagnostic> {
+    pub fn category(&mut self) -> Parsed<Category> {
         let name = type_name(self.line.rest);
         if name.is_empty() || name.starts_with('?') {
             return Err(self.line.error("expected the name of a category"));
@@ -155,7 +146,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads `(1)Name[features]/Slash`, of which either the name or the brackets must be there.
-    fn structure(&mut self) -> Result<Term, Diagnostic> {
+    fn structure(&mut self) -> Parsed<Term> {
         let (deepest, size) = (std::mem::take(&mut self.deepest), self.size);
         self.enter()?;
         let label = label(self.line.rest).map(|label| self.take(label));
@@ -175,13 +166,11 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn record(&mut self, name: &'a str) -> Result<Term, Diagnostic> {
+    fn record(&mut self, name: &'a str) -> Parsed<Term> {
         let mut fields = BTreeMap::new();
         if !name.is_empty() {
-            fields.insert(
-                TYPE,
-                name.strip_prefix('?').map_or_else(|| string(name), |name| self.variable(name)),
-            );
+            let value = name.strip_prefix('?').map_or_else(|| string(name), |name| self.variable(name));
+            fields.insert(TYPE, value);
         }
         let is_weight =
             |inside: &str| inside.split(']').next().is_some_and(|text| text.trim().parse::<f64>().is_ok());
@@ -205,7 +194,7 @@ impl<'a> Reader<'a> {
         Ok(Term::compound(open::RECORD, [open::variable(self.fresh())].into_iter().chain(fields)))
     }
 
-    fn list(&mut self) -> Result<Term, Diagnostic> {
+    fn list(&mut self) -> Parsed<Term> {
         let mut items = Vec::new();
         self.bracketed(|reader| {
             items.push(if reader.eat("->") { reader.reference()? } else { reader.value()? });
@@ -215,10 +204,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads `[item, item]`, where a last comma is allowed.
-    fn bracketed(
-        &mut self,
-        mut item: impl FnMut(&mut Self) -> Result<(), Diagnostic>,
-    ) -> Result<(), Diagnostic> {
+    fn bracketed(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
         self.eat("[");
         while !self.eat("]") {
             item(self)?;
@@ -229,7 +215,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn feature(&mut self) -> Result<(&'a str, Term), Diagnostic> {
+    fn feature(&mut self) -> Parsed<(&'a str, Term)> {
         let truth = [("+", TRUE), ("-", FALSE)].into_iter().find(|(sign, _)| self.eat(sign));
         let name = self.take(feature_name(self.line.rest));
         let value = match truth {
@@ -242,7 +228,7 @@ impl<'a> Reader<'a> {
         Ok((name, value))
     }
 
-    fn reference(&mut self) -> Result<Term, Diagnostic> {
+    fn reference(&mut self) -> Parsed<Term> {
         self.skip_spaces();
         let label = label(self.line.rest).ok_or_else(|| self.line.error("expected a label such as (1)"))?;
         let Some((term, depth, size)) = self.labels.get(label).cloned() else {
@@ -254,17 +240,14 @@ impl<'a> Reader<'a> {
         self.check_nesting(self.deepest)?;
         self.size += size;
         if self.size > self.limits.max_repeat {
-            return Err(self.line.error(refusal(
-                "the size of this category",
-                self.limits.max_repeat,
-                "--max-repeat",
-            )));
+            let message = refusal("the size of this category", self.limits.max_repeat, "--max-repeat");
+            return Err(self.line.error(message));
         }
         self.take(label);
         Ok(term)
     }
 
-    fn value(&mut self) -> Result<Term, Diagnostic> {
+    fn value(&mut self) -> Parsed<Term> {
         self.skip_spaces();
         let rest = self.line.rest;
         let unlabelled = rest[label(rest).map_or(0, str::len)..].trim_start_matches(' ');
@@ -272,7 +255,7 @@ impl<'a> Reader<'a> {
             return self.structure();
         }
         self.enter()?;
-        let word = |text: &'a str| &text[..text.find(|c| !is_word(c)).unwrap_or(text.len())];
+        let word = |text: &'a str| &text[..text.find(|c| !is_alphanumeric(c)).unwrap_or(text.len())];
         let value = match rest.chars().next() {
             Some('?') if !word(&rest[1..]).is_empty() => {
                 let name = self.take(&rest[..1 + word(&rest[1..]).len()]);
@@ -300,7 +283,7 @@ impl<'a> Reader<'a> {
     }
 
     /// NLTK reads `<app(?f, ?x)>` as `<?f(?x)>`.
-    fn logic(&mut self) -> Result<Term, Diagnostic> {
+    fn logic(&mut self) -> Parsed<Term> {
         self.eat("<");
         let parts = |term: &Term| match term {
             Term::Compound(functor, parts) if &**functor == APPLY => {
@@ -319,12 +302,7 @@ impl<'a> Reader<'a> {
         Ok(Term::compound(LOGIC, [formula]))
     }
 
-    fn sequence(
-        &mut self,
-        closing: &str,
-        plain: &'static str,
-        joined: &'static str,
-    ) -> Result<Term, Diagnostic> {
+    fn sequence(&mut self, closing: &str, plain: &'static str, joined: &'static str) -> Parsed<Term> {
         self.line.advance(1);
         self.eat("/");
         let (mut functor, mut items) = (plain, Vec::new());

@@ -1,6 +1,7 @@
 //! Prolog's tokens.
 
-use chartlog_rules::{Diagnostic, Source, Span, Term, open};
+use crate::formats::Parsed;
+use chartlog_rules::{Source, Span, Term, open};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -46,7 +47,7 @@ impl<'a> Lexer<'a> {
         &self.source.text()[self.unread.clone()]
     }
 
-    fn skip_layout(&mut self) -> Result<(), Diagnostic> {
+    fn skip_layout(&mut self) -> Parsed<()> {
         loop {
             let rest = self.rest().trim_start();
             let at = self.unread.end - rest.len();
@@ -66,7 +67,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    pub fn next(&mut self) -> Result<Token, Diagnostic> {
+    pub fn next(&mut self) -> Parsed<Token> {
         self.skip_layout()?;
         let (at, rest) = (self.unread.start, self.rest());
         let run = |belongs: fn(char) -> bool| &rest[..rest.find(|c| !belongs(c)).unwrap_or(rest.len())];
@@ -86,12 +87,9 @@ impl<'a> Lexer<'a> {
                 if rest[length..].starts_with(|c| c == '\'' || is_alphanumeric(c)) {
                     return Err(error("only decimal numbers can be read").with_help("put a word in quotes"));
                 }
-                (
-                    Kind::Number(
-                        open::number(&rest[..length]).ok_or_else(|| error("this number is too large"))?,
-                    ),
-                    length,
-                )
+                let number =
+                    open::number(&rest[..length]).ok_or_else(|| error("this number is too large"))?;
+                (Kind::Number(number), length)
             }
             Some(c) if c == '_' || c.is_uppercase() => named(Kind::Variable, run(is_alphanumeric)),
             Some(c) if is_alphanumeric(c) => named(Kind::Atom, run(is_alphanumeric)),
@@ -105,7 +103,7 @@ impl<'a> Lexer<'a> {
         Ok(Token { kind, span: at..at + length })
     }
 
-    fn quoted(&self, quote: char, kind: fn(String) -> Kind) -> Result<(Kind, usize), Diagnostic> {
+    fn quoted(&self, quote: char, kind: fn(String) -> Kind) -> Parsed<(Kind, usize)> {
         let (at, all) = (self.unread.start, self.rest());
         let (mut text, mut rest) = (String::new(), &all[1..]);
         loop {

@@ -1,9 +1,10 @@
 //! What the readers of lattices share: options, labels and scores.
 
 use crate::Limits;
+use crate::formats::Parsed;
 use crate::model::Name;
-use crate::text::{self, Encoding, span_of};
-use chartlog_rules::{Diagnostic, Source};
+use crate::text::{self, Encoding, error_at};
+use chartlog_rules::Source;
 use std::path::PathBuf;
 
 /// No sum of scores this large can overflow.
@@ -57,21 +58,22 @@ pub(super) fn word(label: &str) -> Option<Name> {
 }
 
 /// Reads `text`, a slice of `source`.
-pub(super) fn number<T: std::str::FromStr>(source: &Source, text: &str) -> Result<T, Diagnostic> {
+pub(super) fn number<T: std::str::FromStr>(source: &Source, text: &str) -> Parsed<T> {
     text.parse().map_err(|_| {
         let comma = text.replace(',', ".").parse::<T>().is_ok();
         let fault = if comma { "has a decimal comma" } else { "is not the kind of number that belongs here" };
-        source.error(span_of(source, text), format!("`{text}` {fault}"))
+        error_at(source, text, format!("`{text}` {fault}"))
     })
 }
 
 /// The score of what stands on `line`, or `None` if it means a weight of zero.
-pub(super) fn checked(source: &Source, line: &str, score: f64) -> Result<Option<f64>, Diagnostic> {
+pub(super) fn checked(source: &Source, line: &str, score: f64) -> Parsed<Option<f64>> {
     match score {
         f64::NEG_INFINITY => Ok(None),
         _ if score.abs() < GREATEST_SCORE => Ok(Some(score)),
-        _ => Err(source.error(
-            span_of(source, line),
+        _ => Err(error_at(
+            source,
+            line,
             format!("the score here comes to {score:?}, which is no usable weight"),
         )),
     }

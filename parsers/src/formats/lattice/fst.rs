@@ -1,8 +1,9 @@
 //! The text forms of OpenFst and of Kaldi, which adds a name to each lattice and splits each cost in two.
 
 use super::fields::{LatticeOptions, checked, number, scaled, word};
+use crate::formats::Parsed;
 use crate::model::{Lattice, Link, Name};
-use crate::text::{self, fields, lines_of, span_of};
+use crate::text::{self, error_at, fields, lines_of};
 use chartlog_rules::{Diagnostic, Source};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -20,7 +21,7 @@ struct Row<'a> {
     cost: Option<&'a str>,
 }
 
-pub(super) fn read(source: &Source, options: &LatticeOptions) -> Result<Vec<Lattice>, Diagnostic> {
+pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Vec<Lattice>> {
     let lines: Vec<&str> =
         source.text().lines().map(str::trim).filter(|line| !line.starts_with('#')).collect();
     let first = lines.iter().find(|line| !line.is_empty()).map(|line| fields(line)).unwrap_or_default();
@@ -54,27 +55,21 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Result<Vec<Latt
             let cost = row.cost.map_or(Ok(0.0), |cost| read_cost(source, cost, kaldi, options))?;
             match (row.arc, checked(source, row.line, 0.0 - cost)?) {
                 (Some((to, label)), Some(weight)) => {
-                    links.push(Link {
-                        from,
-                        to: number(source, to)?,
-                        word: words.get(source, label)?,
-                        weight,
-                    });
+                    let (to, word) = (number(source, to)?, words.get(source, label)?);
+                    links.push(Link { from, to, word, weight });
                 }
                 (None, Some(weight)) => drop(finals.insert(from, weight)),
                 (_, None) => {}
             }
         }
-        Ok(Lattice {
-            name: name.map(str::to_owned),
-            ..Lattice::new(begin.unwrap_or(0), links, finals.into_iter().collect())
-        })
+        let lattice = Lattice::new(begin.unwrap_or(0), links, finals.into_iter().collect());
+        Ok(Lattice { name: name.map(str::to_owned), ..lattice })
     };
     blocks.iter().map(build).collect()
 }
 
 /// Of a transducer's two labels, the output is the word.
-fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Result<Vec<Row<'a>>, Diagnostic> {
+fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Parsed<Vec<Row<'a>>> {
     let split: Vec<_> =
         lines.iter().filter(|line| !line.is_empty()).map(|&line| (line, fields(line))).collect();
     let has_width = |width| split.iter().any(|(_, fields)| fields.len() == width);
@@ -93,8 +88,7 @@ fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Result<Vec<Row<'
             [to, _, label] if transducer && !(kaldi && label.contains(',')) => (Some((to, label)), None),
             [to, label, cost] | [to, _, label, cost] => (Some((to, label)), Some(cost)),
             _ => {
-                return Err(source
-                    .error(span_of(source, line), "expected an arc, `from to word cost`, or a final state"));
+                return Err(error_at(source, line, "expected an arc, `from to word cost`, or a final state"));
             }
         };
         Ok(Row { line, state: fields[0], arc, cost })
@@ -103,7 +97,7 @@ fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Result<Vec<Row<'
 }
 
 /// Kaldi writes `graph,acoustic`, perhaps followed by `,transitions`.
-fn read_cost(source: &Source, text: &str, kaldi: bool, options: &LatticeOptions) -> Result<f64, Diagnostic> {
+fn read_cost(source: &Source, text: &str, kaldi: bool, options: &LatticeOptions) -> Parsed<f64> {
     if !kaldi {
         return number(source, text);
     }
@@ -122,13 +116,12 @@ impl Words {
         source: &Source,
         labels: impl Iterator<Item = &'a str>,
         options: &LatticeOptions,
-    ) -> Result<Self, Diagnostic> {
+    ) -> Parsed<Self> {
         let labels: Vec<&str> = labels.collect();
         let numbered = labels.iter().all(|label| is_integer(label));
         let Some(path) = &options.symbols else {
             return match labels.first().filter(|_| numbered) {
-                Some(label) => Err(source
-                    .error(span_of(source, label), "the lattice has numbers in place of words")
+                Some(label) => Err(error_at(source, label, "the lattice has numbers in place of words")
                     .with_help("name its table of symbols with --symbols")),
                 None => Ok(Self(None)),
             };
@@ -138,19 +131,17 @@ impl Words {
             [name, id] if is_integer(id) => {
                 Ok((if numbered { id } else { name }.to_owned(), word(name).filter(|_| id != "0")))
             }
-            _ => Err(table.error(span_of(&table, line), "expected a word and its number")),
+            _ => Err(error_at(&table, line, "expected a word and its number")),
         };
         Ok(Self(Some(lines_of(&table).map(entry).collect::<Result<_, _>>()?)))
     }
 
-    fn get(&self, source: &Source, label: &str) -> Result<Option<Name>, Diagnostic> {
+    fn get(&self, source: &Source, label: &str) -> Parsed<Option<Name>> {
         match self.0.as_ref().map(|table| table.get(label)) {
             None => Ok(word(label)),
             Some(Some(word)) => Ok(word.clone()),
             Some(None) if label == "0" || super::is_marker(label) => Ok(None),
-            Some(None) => {
-                Err(source.error(span_of(source, label), format!("`{label}` is not in the table of symbols")))
-            }
+            Some(None) => Err(error_at(source, label, format!("`{label}` is not in the table of symbols"))),
         }
     }
 }

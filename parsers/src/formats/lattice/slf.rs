@@ -1,8 +1,9 @@
 //! HTK's Standard Lattice Format.
 
 use super::fields::{LatticeOptions, checked, number, scaled, word};
+use crate::formats::Parsed;
 use crate::model::{Lattice, Link, Name};
-use crate::text::{lines_of, span_of};
+use crate::text::{error_at, lines_of};
 use chartlog_rules::{Diagnostic, Source};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -18,12 +19,11 @@ struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    fn read(source: &'a Source, line: &'a str) -> Result<Self, Diagnostic> {
+    fn read(source: &'a Source, line: &'a str) -> Parsed<Self> {
         let (mut pairs, mut rest) = (Vec::new(), line);
         while !rest.is_empty() && !rest.starts_with('#') {
             let field = rest.split_once('=').filter(|(name, _)| !name.contains(char::is_whitespace));
-            let (name, after) =
-                field.ok_or_else(|| source.error(span_of(source, rest), "expected `name=value`"))?;
+            let (name, after) = field.ok_or_else(|| error_at(source, rest, "expected `name=value`"))?;
             let (value, after) = split_value(after);
             pairs.push((name, value));
             rest = after.trim_start();
@@ -36,11 +36,11 @@ impl<'a> Fields<'a> {
         self.pairs.iter().find(|(name, _)| names.contains(name)).map(|&(_, value)| value)
     }
 
-    fn score(&self, names: &[&str]) -> Result<Option<f64>, Diagnostic> {
+    fn score(&self, names: &[&str]) -> Parsed<Option<f64>> {
         self.get(names).map(|value| number(self.source, value)).transpose()
     }
 
-    fn index(&self, names: &[&str]) -> Result<Option<usize>, Diagnostic> {
+    fn index(&self, names: &[&str]) -> Parsed<Option<usize>> {
         self.get(names).map(|value| number::<u32>(self.source, value).map(|index| index as usize)).transpose()
     }
 
@@ -49,7 +49,7 @@ impl<'a> Fields<'a> {
     }
 
     fn error(&self, message: impl Into<String>) -> Diagnostic {
-        self.source.error(span_of(self.source, self.line), message)
+        error_at(self.source, self.line, message)
     }
 }
 
@@ -58,10 +58,9 @@ fn split_value(text: &str) -> (&str, &str) {
     let end = |from: usize, stops: &dyn Fn(char) -> bool| {
         let mut escaped = false;
         let mut is_end = |c: char| {
-            !std::mem::replace(&mut escaped, false) && {
-                escaped = c == '\\';
-                stops(c)
-            }
+            let is_protected = escaped;
+            escaped = !is_protected && c == '\\';
+            !is_protected && stops(c)
         };
         text[from..].find(&mut is_end).map(|at| from + at)
     };
@@ -102,14 +101,12 @@ struct Scales {
 }
 
 impl Scales {
-    fn new(header: &Fields, options: &LatticeOptions) -> Result<Self, Diagnostic> {
+    fn new(header: &Fields, options: &LatticeOptions) -> Parsed<Self> {
         let base = header.score(&["base"])?;
         if let Some(text) =
             header.get(&["base"]).filter(|_| base.is_some_and(|base| base < 0.0 || base == 1.0))
         {
-            return Err(header
-                .source
-                .error(span_of(header.source, text), "logarithms cannot have this base"));
+            return Err(error_at(header.source, text, "logarithms cannot have this base"));
         }
         let mut scales = Self {
             acoustic: options.acoustic_scale.or(header.score(&["acscale"])?).unwrap_or(1.0),
@@ -131,13 +128,7 @@ impl Scales {
         }
     }
 
-    fn link(
-        &self,
-        fields: &Fields,
-        from: usize,
-        to: usize,
-        word: Option<Name>,
-    ) -> Result<Option<Link>, Diagnostic> {
+    fn link(&self, fields: &Fields, from: usize, to: usize, word: Option<Name>) -> Parsed<Option<Link>> {
         let score = scaled(self.acoustic, self.natural(fields.score(&["a", "acoustic"])?))
             + scaled(self.language, self.natural(fields.score(&["l", "language"])?))
             + scaled(self.pronunciation, self.natural(fields.score(&["r"])?))
@@ -146,7 +137,7 @@ impl Scales {
     }
 }
 
-pub(super) fn read(source: &Source, options: &LatticeOptions) -> Result<Lattice, Diagnostic> {
+pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Lattice> {
     let mut header = Fields { source, line: &source.text()[..0], pairs: Vec::new() };
     let (mut nodes, mut lines) = (IndexMap::new(), Vec::new());
     for line in lines_of(source) {
@@ -200,14 +191,25 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Result<Lattice,
         }
     };
     let (starts, ends) = (boundary("start", &entered)?, boundary("end", &left)?);
-    let begin = match starts[..] {
-        [only] if nodes[&only].is_none() => only,
-        _ => BEFORE,
-    };
-    let scoreless = Fields { pairs: Vec::new(), ..header };
-    for start in starts.into_iter().filter(|_| begin == BEFORE) {
-        links.extend(scales.link(&scoreless, BEFORE, start, nodes[&start].clone())?);
+    let (scoreless, mut begin) = (Fields { pairs: Vec::new(), ..header }, starts[0]);
+    if starts.len() > 1 || nodes[&begin].is_some() {
+        begin = BEFORE;
+        for start in starts {
+            links.extend(scales.link(&scoreless, BEFORE, start, nodes[&start].clone())?);
+        }
     }
     let name = header.get(&["U", "UTTERANCE"]).map(unescape);
     Ok(Lattice { name, ..Lattice::new(begin, links, ends.into_iter().map(|end| (end, 0.0)).collect()) })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::split_value;
+
+    #[test]
+    fn a_value_ends_at_its_quote_or_at_a_bare_space() {
+        assert_eq!(split_value("'a b' l=1"), ("a b", " l=1"));
+        assert_eq!(split_value("'em l=1"), ("'em", " l=1"));
+        assert_eq!(split_value(r"a\ b\\ l=1"), (r"a\ b\\", " l=1"));
+    }
 }

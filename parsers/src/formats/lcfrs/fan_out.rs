@@ -1,6 +1,6 @@
 //! Each category has one number of components, and no rule uses a component twice.
 
-use crate::formats::{Draft, Written};
+use crate::formats::{Draft, Parsed, Written};
 use crate::model::{GREATEST_FAN_OUT, Grammar, LcfrsRule, Name, Piece, Rule};
 use chartlog_rules::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,11 +11,7 @@ pub(super) const UNSTATED: usize = 0;
 
 /// Fills in unstated fan-outs, and refuses what is inconsistent in itself or with the `edited` grammar.
 /// `chosen` overrides the start symbol.
-pub(super) fn check(
-    mut draft: Draft,
-    edited: Option<&Grammar>,
-    chosen: Option<&str>,
-) -> Result<Draft, Diagnostic> {
+pub(super) fn check(mut draft: Draft, edited: Option<&Grammar>, chosen: Option<&str>) -> Parsed<Draft> {
     let mut known = FxHashMap::<Name, usize>::default();
     let old = edited.into_iter().flat_map(Grammar::unordered_rules);
     for rule in old.chain(draft.rules.iter().map(|written| &written.rule)) {
@@ -70,11 +66,7 @@ fn projections(rule: &LcfrsRule) -> impl Iterator<Item = (usize, usize)> {
     })
 }
 
-fn check_projections(
-    rule: &LcfrsRule,
-    written: &Written,
-    known: &FxHashMap<Name, usize>,
-) -> Result<(), Diagnostic> {
+fn check_projections(rule: &LcfrsRule, written: &Written, known: &FxHashMap<Name, usize>) -> Parsed<()> {
     let refuse = |fault: String| Err(written.place.error(format!("this rule for `{}` {fault}", rule.lhs)));
     if rule.rows.is_empty() || rule.fan_outs().any(|(_, fan_out)| fan_out > GREATEST_FAN_OUT) {
         return refuse(format!("needs a fan-out from 1 to {GREATEST_FAN_OUT} for each category"));

@@ -2,10 +2,10 @@
 
 use super::fan_out::UNSTATED;
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::formats::{Draft, read_weight};
+use crate::formats::{Draft, Parsed, read_weight};
 use crate::model::{LcfrsRule, Piece, Rule};
-use crate::text::span_of;
-use chartlog_rules::{Diagnostic, Source};
+use crate::text::error_at;
+use chartlog_rules::Source;
 
 const LEXIS: Lexis =
     Lexis { comments: &[("(*", "*)")], free_form: false, punctuation: "[]\"", escapes: false };
@@ -18,7 +18,7 @@ pub(in crate::formats) fn detect(source: &Source) -> bool {
     cursor.has_statement() && rule(&mut cursor, &mut Draft::default()).is_ok()
 }
 
-pub(in crate::formats) fn read(source: &Source) -> Result<Draft, Diagnostic> {
+pub(in crate::formats) fn read(source: &Source) -> Parsed<Draft> {
     let (mut cursor, mut draft) = (Cursor::new(source, &LEXIS), Draft::default());
     while cursor.has_statement() {
         rule(&mut cursor, &mut draft)?;
@@ -26,7 +26,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft, Diagnostic> {
     Ok(draft)
 }
 
-fn rule(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), Diagnostic> {
+fn rule(cursor: &mut Cursor, draft: &mut Draft) -> Parsed<()> {
     let weight = fraction(cursor)?;
     let start = cursor.at();
     let lhs = cursor.name("a category on the left of a rule")?;
@@ -42,17 +42,13 @@ fn rule(cursor: &mut Cursor, draft: &mut Draft) -> Result<(), Diagnostic> {
             rows.push(row(cursor)?);
         }
     }
-    draft.push(
-        Rule::Lcfrs(LcfrsRule { lhs, daughters, rows }.into()),
-        weight,
-        cursor.source,
-        cursor.since(start),
-    );
+    let rule = Rule::Lcfrs(LcfrsRule { lhs, daughters, rows }.into());
+    draft.push(rule, weight, cursor.source, cursor.since(start));
     cursor.end_line()
 }
 
 /// The weight before the left-hand side, if there is one: a fraction or a number.
-fn fraction(cursor: &mut Cursor) -> Result<Option<f64>, Diagnostic> {
+fn fraction(cursor: &mut Cursor) -> Parsed<Option<f64>> {
     let line = cursor.rest().lines().next().unwrap_or_default();
     let before = line.split_once(ARROW).map_or("", |(before, _)| before.trim_end());
     let Some((text, _)) = before.rsplit_once(char::is_whitespace) else { return Ok(None) };
@@ -61,19 +57,18 @@ fn fraction(cursor: &mut Cursor) -> Result<Option<f64>, Diagnostic> {
         None => read_weight(cursor.source, text)?,
     };
     if !weight.is_finite() {
-        let span = span_of(cursor.source, text.trim_end());
-        return Err(cursor.source.error(span, "this fraction is not a finite number"));
+        return Err(error_at(cursor.source, text.trim_end(), "this fraction is not a finite number"));
     }
     cursor.advance(text.len());
     Ok(Some(weight))
 }
 
 /// Both `""` and `" "` are the empty string.
-fn words(cursor: &mut Cursor) -> Result<Vec<Piece>, Diagnostic> {
+fn words(cursor: &mut Cursor) -> Parsed<Vec<Piece>> {
     Ok(cursor.word()?.split_whitespace().map(|word| Piece::Word(cursor.names.get(word))).collect())
 }
 
-fn row(cursor: &mut Cursor) -> Result<Vec<Piece>, Diagnostic> {
+fn row(cursor: &mut Cursor) -> Parsed<Vec<Piece>> {
     let mut row = Vec::new();
     while !cursor.eat("]") {
         if cursor.sees("\"") {

@@ -7,20 +7,20 @@ pub(super) mod rustomata;
 
 use super::cursor::Cursor;
 use super::{Draft, nltk};
+use crate::formats::Parsed;
 use crate::model::{Format, Grammar, GrammarOptions, Piece};
 use chartlog_rules::{Diagnostic, Source};
 
-pub(super) fn read(format: Format, source: &Source, options: &GrammarOptions) -> Result<Draft, Diagnostic> {
+pub(super) fn read(format: Format, source: &Source, options: &GrammarOptions) -> Parsed<Draft> {
     let mut draft = read_rules(format, source, options)?;
     if format == Format::Mcfg {
-        draft.start =
-            draft.rules.iter().map(|written| written.rule.lhs()).find(|lhs| &***lhs == "S").cloned();
+        draft = draft.starting_at("S");
     }
     fan_out::check(draft, None, options.start.as_deref())
 }
 
 /// An edit is in the grammar's own notation, or in the native one in which its rules are displayed.
-pub(super) fn read_edit(source: &Source, grammar: &Grammar) -> Result<Draft, Diagnostic> {
+pub(super) fn read_edit(source: &Source, grammar: &Grammar) -> Parsed<Draft> {
     let options = grammar.options();
     let draft = match grammar.format() {
         Format::RustomataCfg => {
@@ -34,7 +34,7 @@ pub(super) fn read_edit(source: &Source, grammar: &Grammar) -> Result<Draft, Dia
     fan_out::check(draft, Some(grammar), options.start.as_deref())
 }
 
-fn read_rules(format: Format, source: &Source, options: &GrammarOptions) -> Result<Draft, Diagnostic> {
+fn read_rules(format: Format, source: &Source, options: &GrammarOptions) -> Parsed<Draft> {
     match format {
         Format::Lcfrs => native::read(source),
         Format::Mcfg => mcfg::read(source),
@@ -43,7 +43,7 @@ fn read_rules(format: Format, source: &Source, options: &GrammarOptions) -> Resu
 }
 
 /// The number of a daughter and of one of its components, with `separator` between them.
-fn projection(cursor: &mut Cursor, separator: &str) -> Result<Piece, Diagnostic> {
+fn projection(cursor: &mut Cursor, separator: &str) -> Parsed<Piece> {
     let number = |cursor: &mut Cursor, what| {
         let digits = cursor.rest().bytes().take_while(u8::is_ascii_digit).count();
         let number = cursor.rest()[..digits].parse().map_err(|_| cursor.expected(what))?;

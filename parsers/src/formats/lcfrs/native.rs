@@ -1,9 +1,9 @@
 //! The native notation, read and written: `A(x1 y1, x2 y2) -> A(x1, x2) A(y1, y2) [0.3]`.
 
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::formats::{Draft, nltk, tag};
+use crate::formats::{Draft, Parsed, nltk, tag};
 use crate::model::{LcfrsRule, Name, Piece, Rule};
-use chartlog_rules::{Diagnostic, Source, Span};
+use chartlog_rules::{Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::{self, Write};
 
@@ -29,23 +29,11 @@ pub(in crate::formats) fn detect(source: &Source) -> bool {
     cursor.eat_arrow() || (cursor.at_line_end() || cursor.sees("[")) && !is_tree()
 }
 
-pub(in crate::formats) fn read(source: &Source) -> Result<Draft, Diagnostic> {
-    let (mut cursor, mut draft) = (Cursor::new(source, &LEXIS), Draft::default());
-    while cursor.has_statement() {
-        if let Some(start) = cursor.start_directive()? {
-            draft.start = Some(start);
-            continue;
-        }
-        let start = cursor.at();
-        let rule = Rule::Lcfrs(rule(&mut cursor)?.into());
-        let span = cursor.since(start);
-        draft.push(rule, cursor.weight()?, source, span);
-        cursor.end_line()?;
-    }
-    Ok(draft)
+pub(in crate::formats) fn read(source: &Source) -> Parsed<Draft> {
+    Cursor::new(source, &LEXIS).statements(&|cursor| Ok(Rule::Lcfrs(rule(cursor)?.into())))
 }
 
-fn rule(cursor: &mut Cursor) -> Result<LcfrsRule, Diagnostic> {
+fn rule(cursor: &mut Cursor) -> Parsed<LcfrsRule> {
     let lhs = cursor.name("a category on the left of a rule")?;
     let tokens = rows(cursor)?;
     let (mut daughters, mut variables) = (Vec::new(), FxHashMap::default());
@@ -84,7 +72,7 @@ fn rule(cursor: &mut Cursor) -> Result<LcfrsRule, Diagnostic> {
     Ok(LcfrsRule { lhs, daughters, rows })
 }
 
-fn rows(cursor: &mut Cursor) -> Result<Vec<Vec<Token>>, Diagnostic> {
+fn rows(cursor: &mut Cursor) -> Parsed<Vec<Vec<Token>>> {
     cursor.expect("(")?;
     let (mut rows, mut row) = (Vec::new(), Vec::new());
     while !cursor.eat(")") {
@@ -102,10 +90,8 @@ fn rows(cursor: &mut Cursor) -> Result<Vec<Vec<Token>>, Diagnostic> {
 }
 
 pub(crate) fn write(out: &mut impl Write, rule: &LcfrsRule) -> fmt::Result {
-    let variable = |daughter: usize, row: usize| match (
-        ["x", "y", "z", "u", "v", "w"].get(daughter),
-        rule.daughters[daughter].1,
-    ) {
+    const LETTERS: [&str; 6] = ["x", "y", "z", "u", "v", "w"];
+    let variable = |daughter: usize, row: usize| match (LETTERS.get(daughter), rule.daughters[daughter].1) {
         (Some(letter), 1) => (*letter).to_owned(),
         (Some(letter), _) => format!("{letter}{}", row + 1),
         (None, _) => format!("x{}_{}", daughter + 1, row + 1),

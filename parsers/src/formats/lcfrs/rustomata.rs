@@ -3,7 +3,7 @@
 
 use super::fan_out::UNSTATED;
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::formats::{Draft, read_weight};
+use crate::formats::{Draft, Parsed, read_weight};
 use crate::model::{Format, LcfrsRule, Name, Piece, Rule, Symbol};
 use crate::text;
 use chartlog_rules::{Diagnostic, Source};
@@ -16,7 +16,9 @@ const INITIAL: &str = "initial:";
 /// Which of the two formats the text is in, if either. Only rules with several components list daughters.
 pub(in crate::formats) fn detect(source: &Source) -> Option<Format> {
     let mut cursor = Cursor::new(source, &LEXIS);
-    (cursor.has_statement() && cursor.eat(INITIAL) && cursor.eat("[")).then_some(())?;
+    if !(cursor.has_statement() && cursor.eat(INITIAL) && cursor.eat("[")) {
+        return None;
+    }
     let context_free = cursor.commas("]", name).is_ok()
         && cursor.has_statement()
         && context_free_rule(&mut cursor).is_ok()
@@ -25,11 +27,7 @@ pub(in crate::formats) fn detect(source: &Source) -> Option<Format> {
 }
 
 /// `has_start` says that the user has chosen among the initial categories.
-pub(in crate::formats) fn read(
-    source: &Source,
-    format: Format,
-    has_start: bool,
-) -> Result<Draft, Diagnostic> {
+pub(in crate::formats) fn read(source: &Source, format: Format, has_start: bool) -> Parsed<Draft> {
     let (mut cursor, mut draft) = (Cursor::new(source, &LEXIS), Draft::default());
     while cursor.has_statement() {
         let start = cursor.at();
@@ -51,7 +49,7 @@ pub(in crate::formats) fn read(
     Ok(draft)
 }
 
-fn weight(cursor: &mut Cursor) -> Result<Option<f64>, Diagnostic> {
+fn weight(cursor: &mut Cursor) -> Parsed<Option<f64>> {
     if !cursor.eat("#") {
         return Ok(None);
     }
@@ -60,7 +58,7 @@ fn weight(cursor: &mut Cursor) -> Result<Option<f64>, Diagnostic> {
     read_weight(cursor.source, text).map(Some)
 }
 
-fn head(cursor: &mut Cursor) -> Result<Name, Diagnostic> {
+fn head(cursor: &mut Cursor) -> Parsed<Name> {
     let lhs = name(cursor)?;
     if !cursor.eat_arrow() && !cursor.eat("=>") {
         return Err(cursor.expected("`→`"));
@@ -69,27 +67,37 @@ fn head(cursor: &mut Cursor) -> Result<Name, Diagnostic> {
     Ok(lhs)
 }
 
-fn context_free_rule(cursor: &mut Cursor) -> Result<Rule, Diagnostic> {
+/// Takes `T`, which comes before a word, or the keyword that comes before the `other` kind of item.
+fn is_word(cursor: &mut Cursor, other: &str) -> Parsed<bool> {
+    let is_word = cursor.eat_keyword("T");
+    if !is_word && !cursor.eat_keyword(other) {
+        return Err(cursor.expected(&format!("`T` or `{other}`")));
+    }
+    Ok(is_word)
+}
+
+fn context_free_rule(cursor: &mut Cursor) -> Parsed<Rule> {
     let lhs = head(cursor)?;
-    let rhs = cursor.commas("]", |cursor| match () {
-        () if cursor.eat_keyword("T") => name(cursor).map(Symbol::Word),
-        () if cursor.eat_keyword("Nt") => name(cursor).map(Symbol::Category),
-        () => Err(cursor.expected("`T` or `Nt`")),
+    let rhs = cursor.commas("]", |cursor| {
+        let is_word = is_word(cursor, "Nt")?;
+        name(cursor).map(if is_word { Symbol::Word } else { Symbol::Category })
     })?;
     Ok(Rule::ContextFree { lhs, rhs: rhs.into() })
 }
 
-fn rule(cursor: &mut Cursor) -> Result<Rule, Diagnostic> {
+fn rule(cursor: &mut Cursor) -> Parsed<Rule> {
     let lhs = head(cursor)?;
     let mut rows = cursor.commas("]", |cursor| {
         if cursor.sees("\"") {
             return readable_row(cursor);
         }
         cursor.expect("[")?;
-        cursor.commas("]", |cursor| match () {
-            () if cursor.eat_keyword("T") => name(cursor).map(Piece::Word),
-            () if cursor.eat_keyword("Var") => super::projection(cursor, ""),
-            () => Err(cursor.expected("`T` or `Var`")),
+        cursor.commas("]", |cursor| {
+            if is_word(cursor, "Var")? {
+                name(cursor).map(Piece::Word)
+            } else {
+                super::projection(cursor, "")
+            }
         })
     })?;
     rows.iter_mut().for_each(|row| row.retain(|piece| *piece != Piece::Word("".into())));
@@ -99,31 +107,26 @@ fn rule(cursor: &mut Cursor) -> Result<Rule, Diagnostic> {
 }
 
 /// A row is a string, and each word in it is quoted once more.
-fn readable_row(cursor: &mut Cursor) -> Result<Vec<Piece>, Diagnostic> {
+fn readable_row(cursor: &mut Cursor) -> Parsed<Vec<Piece>> {
     let start = cursor.at();
     let inner = Source::new("", name(cursor)?);
     let (mut inner, mut row) = (Cursor::new(&inner, &LEXIS), Vec::new());
-    let mut piece = || {
-        if inner.rest().is_empty() {
-            Ok(None)
-        } else if inner.eat("x[") {
-            let piece = super::projection(&mut inner, ":")?;
-            inner.expect("]").map(|()| Some(piece))
-        } else {
-            name(&mut inner).map(|word| Some(Piece::Word(word)))
-        }
-    };
     let malformed = |error: Diagnostic| {
         cursor.source.error(cursor.since(start), format!("in this row, {}", error.message()))
     };
-    while let Some(piece) = piece().map_err(malformed)? {
-        row.push(piece);
+    while !inner.rest().is_empty() {
+        if inner.eat("x[") {
+            row.push(super::projection(&mut inner, ":").map_err(malformed)?);
+            inner.expect("]").map_err(malformed)?;
+        } else {
+            row.push(Piece::Word(name(&mut inner).map_err(malformed)?));
+        }
     }
     Ok(row)
 }
 
 /// A bare name, or a string as Haskell shows it.
-fn name(cursor: &mut Cursor) -> Result<Name, Diagnostic> {
+fn name(cursor: &mut Cursor) -> Parsed<Name> {
     let Some(mut rest) = cursor.rest().strip_prefix('"') else { return cursor.name("a name") };
     let mut name = String::new();
     loop {

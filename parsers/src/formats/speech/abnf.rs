@@ -3,11 +3,10 @@
 use super::expansion::{Expansion, Item};
 use super::module::{Extent, Module, Reference};
 use super::scanner::Scanner;
-use crate::formats::read_weight;
-use crate::text::span_of;
-use chartlog_rules::Diagnostic;
+use crate::formats::{Parsed, read_weight};
+use crate::text::{error_at, span_of};
 
-pub(super) fn read(module: &mut Module, extent: Extent) -> Result<(), Diagnostic> {
+pub(super) fn read(module: &mut Module, extent: Extent) -> Parsed<()> {
     let source = module.source.clone();
     let mut scanner = Scanner::new(&source);
     scanner.skip()?;
@@ -24,17 +23,15 @@ pub(super) fn read(module: &mut Module, extent: Extent) -> Result<(), Diagnostic
     Ok(())
 }
 
-fn first_line(scanner: &mut Scanner) -> Result<(), Diagnostic> {
+fn first_line(scanner: &mut Scanner) -> Parsed<()> {
     let line = scanner.take_while(|c| c != '\n').trim_end();
     match line.split_once(';').map(|(header, after)| (crate::text::fields(header), after)) {
         Some((header, "")) if matches!(header[..], ["#ABNF", "1.0"] | ["#ABNF", "1.0", _]) => scanner.skip(),
-        _ => Err(scanner
-            .source
-            .error(span_of(scanner.source, line), "expected `#ABNF 1.0;` on a line of its own")),
+        _ => Err(error_at(scanner.source, line, "expected `#ABNF 1.0;` on a line of its own")),
     }
 }
 
-fn declarations(scanner: &mut Scanner, module: &mut Module) -> Result<(), Diagnostic> {
+fn declarations(scanner: &mut Scanner, module: &mut Module) -> Parsed<()> {
     let (mut seen, mut meta_base) = (Vec::new(), None);
     while !scanner.rest.is_empty()
         && !["$", "public", "private"].iter().any(|rule| scanner.rest.starts_with(rule))
@@ -90,7 +87,7 @@ fn is_name_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || c == '-' || !c.is_ascii() && !c.is_whitespace()
 }
 
-fn rule_name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str, Diagnostic> {
+fn rule_name<'a>(scanner: &mut Scanner<'a>) -> Parsed<&'a str> {
     let name = if scanner.eat("$") { scanner.take_while(is_name_char) } else { "" };
     if name.is_empty() {
         Err(scanner.error("expected the name of a rule, such as `$command`"))
@@ -99,31 +96,29 @@ fn rule_name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str, Diagnostic> {
     }
 }
 
-fn quoted<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str, Diagnostic> {
+fn quoted<'a>(scanner: &mut Scanner<'a>) -> Parsed<&'a str> {
     let quote = if scanner.rest.starts_with('\'') { "'" } else { "\"" };
     scanner.enclosed(quote, quote)?.ok_or_else(|| scanner.error("expected a text in quotes"))
 }
 
 /// A URI and its media type.
-fn address(scanner: &mut Scanner) -> Result<(String, Option<String>), Diagnostic> {
+fn address(scanner: &mut Scanner) -> Parsed<(String, Option<String>)> {
     let uri =
         scanner.enclosed("<", ">")?.ok_or_else(|| scanner.error("expected an address in `<` and `>`"))?;
     Ok((uri.trim().to_owned(), scanner.enclosed("~<", ">")?.map(str::to_owned)))
 }
 
-fn tag<'a>(scanner: &mut Scanner<'a>) -> Result<Option<&'a str>, Diagnostic> {
+fn tag<'a>(scanner: &mut Scanner<'a>) -> Parsed<Option<&'a str>> {
     if scanner.rest.starts_with("{!{") { scanner.enclosed("{!{", "}!}") } else { scanner.enclosed("{", "}") }
 }
 
-fn unit(scanner: &mut Scanner, module: &mut Module, body: &mut Expansion) -> Result<(), Diagnostic> {
+fn unit(scanner: &mut Scanner, module: &mut Module, body: &mut Expansion) -> Parsed<()> {
     let start = scanner.at();
     if scanner.rest.starts_with("$<") {
         scanner.eat("$");
         let (uri, media_type) = address(scanner)?;
-        body.push(
-            [Item::Reference(Reference::Uri { uri, media_type }, scanner.since(start))],
-            scanner.since(start),
-        );
+        let span = scanner.since(start);
+        body.push([Item::Reference(Reference::Uri { uri, media_type }, span.clone())], span);
     } else if scanner.rest.starts_with('$') {
         let name = rule_name(scanner)?;
         module.refer(body, name, scanner.since(start));

@@ -2,7 +2,7 @@
 
 use super::link::{Linker, offer, public_rules};
 use super::module::{Extent, Module};
-use crate::formats::{Draft, Intent, Provenance};
+use crate::formats::{Draft, Intent, Parsed, Provenance};
 use crate::model::naming::{PUBLIC, is_helper_of};
 use crate::model::{Grammar, Name, Place, Rule, WeightedRule};
 use chartlog_rules::{Diagnostic, Source};
@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 /// The rules to set, where those to remove have weight zero.
-pub(crate) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> Result<Draft, Diagnostic> {
+pub(crate) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> Parsed<Draft> {
     let mut module =
         Module::new(grammar.source(), grammar.format(), &grammar.options().limits).read(Extent::Header)?;
     let mut public = offered(grammar);
@@ -49,15 +49,14 @@ fn offered(grammar: &Grammar) -> IndexMap<Name, Place> {
 }
 
 /// Rules are named alone, or written out just as the grammar has them.
-fn to_remove(module: Module, grammar: &Grammar) -> Result<Vec<Name>, Diagnostic> {
+fn to_remove(module: Module, grammar: &Grammar) -> Parsed<Vec<Name>> {
     let source = module.source.clone();
     if !source.text().contains('=') {
         let names = source.text().split_whitespace().map(|name| name.trim_matches(['<', '>', '$', ';']));
-        let check = |name: &str| match grammar.defines(name) && !name.contains('<') {
-            true => Ok(name.into()),
-            false => Err(Diagnostic::error(format!("no rule {}", module.spell(name)))),
-        };
-        return names.map(check).collect();
+        if let Some(name) = names.clone().find(|name| !grammar.defines(name) || name.contains('<')) {
+            return Err(Diagnostic::error(format!("no rule {}", module.spell(name))));
+        }
+        return Ok(names.map(Name::from).collect());
     }
     let module = Rc::new(module.read(Extent::Rules)?);
     let (draft, mut names) = Linker::new(module.clone(), grammar.path(), Some(grammar)).link()?;

@@ -3,10 +3,11 @@
 //! Open groups are kept on a stack of their own, so nesting never deepens the call stack.
 
 use super::module::Reference;
+use crate::formats::Parsed;
 use crate::limits::refusal;
 use crate::model::Name;
 use crate::model::naming::GARBAGE_WORD;
-use chartlog_rules::{Diagnostic, Source, Span};
+use chartlog_rules::{Source, Span};
 
 /// The chance of one more repetition, where a grammar gives none.
 const EVEN_ODDS: f64 = 0.5;
@@ -101,14 +102,14 @@ impl Expansion {
         self.push([any], span);
     }
 
-    pub fn weigh(&mut self, weight: f64, span: Span) -> Result<(), Diagnostic> {
+    pub fn weigh(&mut self, weight: f64, span: Span) -> Parsed<()> {
         if !self.is_blank() || self.group.weight.replace(weight).is_some() {
             return Err(self.source.error(span, "a weight can only begin an alternative"));
         }
         Ok(())
     }
 
-    pub fn open(&mut self, span: Span) -> Result<(), Diagnostic> {
+    pub fn open(&mut self, span: Span) -> Parsed<()> {
         if self.outer.len() >= self.max_nesting {
             return Err(self
                 .source
@@ -119,7 +120,7 @@ impl Expansion {
     }
 
     /// Ends the alternative being read, which must not be blank. `span` is what ends it.
-    pub fn end_alternative(&mut self, span: Span) -> Result<(), Diagnostic> {
+    pub fn end_alternative(&mut self, span: Span) -> Parsed<()> {
         let group = &mut self.group;
         let span = group.span.take().ok_or_else(|| {
             (self.source.error(span, "expected a word, a rule or a group before this"))
@@ -132,7 +133,7 @@ impl Expansion {
     }
 
     /// Makes a unit of the innermost group, whose last alternative must have been ended.
-    pub fn close(&mut self, span: Span) -> Result<(), Diagnostic> {
+    pub fn close(&mut self, span: Span) -> Parsed<()> {
         let outer = self.outer.pop().unwrap_or_default();
         let Group { opening, alternatives, .. } = std::mem::replace(&mut self.group, outer);
         let mut productions = self.normalized(alternatives)?;
@@ -146,13 +147,7 @@ impl Expansion {
     }
 
     /// Repeats the last unit. Each number of repetitions has exactly one derivation.
-    pub fn repeat(
-        &mut self,
-        least: usize,
-        most: Option<usize>,
-        more: Option<f64>,
-        span: Span,
-    ) -> Result<(), Diagnostic> {
+    pub fn repeat(&mut self, least: usize, most: Option<usize>, more: Option<f64>, span: Span) -> Parsed<()> {
         if self.is_blank() {
             return Err(self.source.error(span, "there is nothing here to repeat"));
         }
@@ -183,7 +178,7 @@ impl Expansion {
     }
 
     /// The parts of the rule, whose last alternative must have been ended.
-    pub fn finish(mut self) -> Result<Vec<Part>, Diagnostic> {
+    pub fn finish(mut self) -> Parsed<Vec<Part>> {
         let alternatives = std::mem::take(&mut self.group.alternatives);
         self.parts[0].productions = self.normalized(alternatives)?;
         Ok(self.parts)
@@ -207,7 +202,7 @@ impl Expansion {
         Item::Helper(self.parts.len() - 1)
     }
 
-    fn normalized(&self, mut alternatives: Vec<Production>) -> Result<Vec<Production>, Diagnostic> {
+    fn normalized(&self, mut alternatives: Vec<Production>) -> Parsed<Vec<Production>> {
         let total: f64 = alternatives.iter().map(|alternative| alternative.weight).sum();
         if let Some(first) = alternatives.first().filter(|_| total == 0.0 || total.is_infinite()) {
             return Err(self

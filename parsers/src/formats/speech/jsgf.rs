@@ -3,8 +3,8 @@
 use super::expansion::Expansion;
 use super::module::{Extent, Module};
 use super::scanner::Scanner;
+use crate::formats::Parsed;
 use crate::text::span_of;
-use chartlog_rules::Diagnostic;
 
 /// Files in the wild often lack the `#JSGF` line, and some the grammar's name too.
 pub(super) fn begins_without_header(text: &str) -> bool {
@@ -19,7 +19,7 @@ pub(super) fn begins_without_header(text: &str) -> bool {
         }
 }
 
-pub(super) fn read(module: &mut Module, extent: Extent) -> Result<(), Diagnostic> {
+pub(super) fn read(module: &mut Module, extent: Extent) -> Parsed<()> {
     let source = module.source.clone();
     let mut scanner = Scanner::new(&source);
     scanner.skip()?;
@@ -35,7 +35,7 @@ pub(super) fn read(module: &mut Module, extent: Extent) -> Result<(), Diagnostic
     Ok(())
 }
 
-fn header(scanner: &mut Scanner, module: &mut Module) -> Result<(), Diagnostic> {
+fn header(scanner: &mut Scanner, module: &mut Module) -> Parsed<()> {
     if scanner.keyword("#JSGF")? {
         if !(scanner.eat("V1.0") || scanner.eat("v1.0") || scanner.eat("1.0")) {
             return Err(scanner.error("expected the version, `V1.0`"));
@@ -57,7 +57,7 @@ fn header(scanner: &mut Scanner, module: &mut Module) -> Result<(), Diagnostic> 
     Ok(())
 }
 
-fn rule_name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str, Diagnostic> {
+fn rule_name<'a>(scanner: &mut Scanner<'a>) -> Parsed<&'a str> {
     if !scanner.eat("<") {
         return Err(scanner.error("expected the name of a rule, such as `<command>`"));
     }
@@ -65,7 +65,7 @@ fn rule_name<'a>(scanner: &mut Scanner<'a>) -> Result<&'a str, Diagnostic> {
     if scanner.eat(">") { Ok(name) } else { Err(scanner.error("expected `>` to end the name of the rule")) }
 }
 
-fn unit(scanner: &mut Scanner, module: &mut Module, body: &mut Expansion) -> Result<(), Diagnostic> {
+fn unit(scanner: &mut Scanner, module: &mut Module, body: &mut Expansion) -> Parsed<()> {
     let start = scanner.at();
     if scanner.rest.starts_with('<') {
         let name = rule_name(scanner)?;
@@ -85,7 +85,7 @@ fn unit(scanner: &mut Scanner, module: &mut Module, body: &mut Expansion) -> Res
 }
 
 /// What stands between `open` and `close`, where a backslash protects `close` and itself.
-fn escaped(scanner: &mut Scanner, open: &str, close: &str) -> Result<Option<String>, Diagnostic> {
+fn escaped(scanner: &mut Scanner, open: &str, close: &str) -> Parsed<Option<String>> {
     let Some(mut rest) = scanner.rest.strip_prefix(open) else { return Ok(None) };
     let mut text = String::new();
     while !rest.starts_with(close) {

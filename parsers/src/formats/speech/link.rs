@@ -1,9 +1,12 @@
 //! Resolving references, within a file and across files, to make one context-free grammar.
+//!
+//! Every rule of the main file is wanted, and a rule of another file once a wanted rule refers to it. So a
+//! file is opened when it is first named, and only the rules that are used come into the grammar.
 
 use super::expansion::Item;
 use super::locate;
 use super::module::{Extent, Module, Reference, detect};
-use crate::formats::{Draft, Names};
+use crate::formats::{Draft, Names, Parsed};
 use crate::model::{Format, Grammar, Name, Place, Rule, Symbol, naming};
 use crate::{Limits, text};
 use chartlog_rules::{Diagnostic, Source, Span, closest};
@@ -12,16 +15,11 @@ use rustc_hash::FxHashSet;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
-pub(crate) fn read(
-    format: Format,
-    source: &Source,
-    path: Option<&Path>,
-    limits: &Limits,
-) -> Result<Draft, Diagnostic> {
+pub(crate) fn read(format: Format, source: &Source, path: Option<&Path>, limits: &Limits) -> Parsed<Draft> {
     let module = Rc::new(Module::new(source, format, limits).read(Extent::Whole)?);
     let mut linker = Linker::new(module.clone(), path, None);
-    linker.check_imports(0)?;
-    let root = module.root.as_ref().map(|(root, span)| linker.rule_in(0, 0, root, span)).transpose()?;
+    linker.check_imports(MAIN)?;
+    let root = module.root.as_ref().map(|(root, span)| linker.rule_in(MAIN, MAIN, root, span)).transpose()?;
     let (mut draft, _) = linker.link()?;
     let public: Vec<_> = public_rules(&module).collect();
     if root.is_none() && !public.is_empty() {
@@ -48,6 +46,18 @@ pub(super) fn offer(draft: &mut Draft, public: Vec<(Name, Place)>) {
     }
 }
 
+/// The place of a file among those that a [`Linker`] has read.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FileId(usize);
+
+const MAIN: FileId = FileId(0);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct DefinitionId {
+    file: FileId,
+    index: usize,
+}
+
 struct File {
     module: Rc<Module>,
     /// From the folder of the main file.
@@ -63,14 +73,14 @@ pub(super) struct Linker<'a> {
     files: Vec<File>,
     /// The grammar being edited, whose rules count as defined in the main file.
     edited: Option<&'a Grammar>,
-    /// The file and the index of each definition that is needed.
-    wanted: IndexSet<(usize, usize)>,
+    /// The definitions that are needed.
+    wanted: IndexSet<DefinitionId>,
     names: Names,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(module: Rc<Module>, path: Option<&Path>, edited: Option<&'a Grammar>) -> Self {
-        let wanted = (0..module.definitions.len()).map(|index| (0, index)).collect();
+        let wanted = (0..module.definitions.len()).map(|index| DefinitionId { file: MAIN, index }).collect();
         let identity = path.and_then(|path| path.canonicalize().ok());
         let files = vec![File { module, path: PathBuf::new(), identity, prefix: String::new() }];
         let folder = path.and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
@@ -78,13 +88,13 @@ impl<'a> Linker<'a> {
     }
 
     /// The main file's rules with all that they need, and the category of each definition among them.
-    pub fn link(mut self) -> Result<(Draft, Vec<Name>), Diagnostic> {
+    pub fn link(mut self) -> Parsed<(Draft, Vec<Name>)> {
         let (mut draft, mut defined, mut checked) = (Draft::default(), Vec::new(), 1);
         loop {
-            if let Some(&(file, index)) = self.wanted.get_index(defined.len()) {
-                defined.push(self.emit(file, index, &mut draft)?);
+            if let Some(&definition) = self.wanted.get_index(defined.len()) {
+                defined.push(self.emit(definition, &mut draft)?);
             } else if checked < self.files.len() {
-                self.check_imports(checked)?;
+                self.check_imports(FileId(checked))?;
                 checked += 1;
             } else {
                 draft.imports = self.files[1..].iter().map(|file| self.folder.join(&file.path)).collect();
@@ -93,8 +103,8 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn emit(&mut self, file: usize, index: usize, draft: &mut Draft) -> Result<Name, Diagnostic> {
-        let module = self.files[file].module.clone();
+    fn emit(&mut self, DefinitionId { file, index }: DefinitionId, draft: &mut Draft) -> Parsed<Name> {
+        let module = self.files[file.0].module.clone();
         let (name, definition) = module.definitions.get_index(index).expect("wanted definitions exist");
         let category = self.category(file, name);
         let part_name = |part: usize| match part {
@@ -114,12 +124,14 @@ impl<'a> Linker<'a> {
                             Symbol::Category(self.resolve(file, reference, span)?)
                         }
                         Item::Helper(helper) => {
-                            pending.extend(met.insert(*helper).then_some(*helper));
+                            if met.insert(*helper) {
+                                pending.push(*helper);
+                            }
                             Symbol::Category(self.names.get(&part_name(*helper)))
                         }
                     })
                 };
-                let rhs = production.items.iter().map(symbol).collect::<Result<_, Diagnostic>>()?;
+                let rhs = production.items.iter().map(symbol).collect::<Parsed<_>>()?;
                 let rule = Rule::ContextFree { lhs: lhs.clone(), rhs };
                 draft.push(rule, Some(production.weight), &module.source, production.span.clone());
             }
@@ -127,17 +139,17 @@ impl<'a> Linker<'a> {
         Ok(category)
     }
 
-    fn category(&mut self, file: usize, rule: &str) -> Name {
-        self.names.get(&format!("{}{rule}", self.files[file].prefix))
+    fn category(&mut self, file: FileId, rule: &str) -> Name {
+        self.names.get(&format!("{}{rule}", self.files[file.0].prefix))
     }
 
-    fn error(&self, file: usize, span: &Span, message: impl Into<String>) -> Diagnostic {
-        self.files[file].module.source.error(span.clone(), message)
+    fn error(&self, file: FileId, span: &Span, message: impl Into<String>) -> Diagnostic {
+        self.files[file.0].module.source.error(span.clone(), message)
     }
 
-    fn resolve(&mut self, from: usize, reference: &Reference, span: &Span) -> Result<Name, Diagnostic> {
+    fn resolve(&mut self, from: FileId, reference: &Reference, span: &Span) -> Parsed<Name> {
         let (file, rule) = match reference {
-            Reference::Name(name) if self.files[from].module.format == Format::Jsgf => {
+            Reference::Name(name) if self.files[from.0].module.format == Format::Jsgf => {
                 self.jsgf_rule(from, name, span)?
             }
             Reference::Name(name) => (from, &**name),
@@ -157,22 +169,22 @@ impl<'a> Linker<'a> {
     }
 
     /// A root may be referred to from anywhere, even if it is private.
-    fn root_of(&mut self, from: usize, file: usize, span: &Span) -> Result<Name, Diagnostic> {
-        let module = self.files[file].module.clone();
+    fn root_of(&mut self, from: FileId, file: FileId, span: &Span) -> Parsed<Name> {
+        let module = self.files[file.0].module.clone();
         match &module.root {
             Some((root, declaration)) => self.rule_in(file, file, root, declaration),
             None => Err(self.error(from, span, format!("{} declares no root rule", module.source.name()))),
         }
     }
 
-    fn defines(&self, file: usize, rule: &str) -> bool {
-        self.files[file].module.definitions.contains_key(rule)
-            || file == 0 && self.edited.is_some_and(|grammar| grammar.defines(rule))
+    fn defines(&self, file: FileId, rule: &str) -> bool {
+        self.files[file.0].module.definitions.contains_key(rule)
+            || file == MAIN && self.edited.is_some_and(|grammar| grammar.defines(rule))
     }
 
     /// The index of the definition of `rule`, or `None` if it is already in the grammar being edited.
-    fn find(&self, from: usize, file: usize, rule: &str, span: &Span) -> Result<Option<usize>, Diagnostic> {
-        let module = &self.files[file].module;
+    fn find(&self, from: FileId, file: FileId, rule: &str, span: &Span) -> Parsed<Option<usize>> {
+        let module = &self.files[file.0].module;
         let error = |fault: &str| {
             let elsewhere =
                 if file == from { String::new() } else { format!(" in {}", module.source.name()) };
@@ -191,13 +203,13 @@ impl<'a> Linker<'a> {
         }
     }
 
-    fn rule_in(&mut self, from: usize, file: usize, rule: &str, span: &Span) -> Result<Name, Diagnostic> {
-        self.wanted.extend(self.find(from, file, rule, span)?.map(|index| (file, index)));
+    fn rule_in(&mut self, from: FileId, file: FileId, rule: &str, span: &Span) -> Parsed<Name> {
+        self.wanted.extend(self.find(from, file, rule, span)?.map(|index| DefinitionId { file, index }));
         Ok(self.category(file, rule))
     }
 
-    fn check_imports(&mut self, from: usize) -> Result<(), Diagnostic> {
-        for (import, span) in &self.files[from].module.clone().imports {
+    fn check_imports(&mut self, from: FileId) -> Parsed<()> {
+        for (import, span) in &self.files[from.0].module.clone().imports {
             let fault = "an import names a grammar and a rule, as in `<grammar.rule>` or `<grammar.*>`";
             let (grammar, rule) = import.rsplit_once('.').ok_or_else(|| self.error(from, span, fault))?;
             let file = self.jsgf_file(from, grammar, span)?;
@@ -209,13 +221,8 @@ impl<'a> Linker<'a> {
     }
 
     /// A local rule hides imported ones, and a fully qualified name needs no import.
-    fn jsgf_rule<'n>(
-        &mut self,
-        from: usize,
-        name: &'n str,
-        span: &Span,
-    ) -> Result<(usize, &'n str), Diagnostic> {
-        let module = self.files[from].module.clone();
+    fn jsgf_rule<'n>(&mut self, from: FileId, name: &'n str, span: &Span) -> Parsed<(FileId, &'n str)> {
+        let module = self.files[from.0].module.clone();
         let (qualifier, rule) =
             name.rsplit_once('.').map_or((None, name), |(grammar, rule)| (Some(grammar), rule));
         let fits = |grammar: &str| {
@@ -230,31 +237,33 @@ impl<'a> Linker<'a> {
             if fits(grammar) && (imported == "*" || imported == rule) {
                 let file = self.jsgf_file(from, grammar, place)?;
                 providers.extend(
-                    self.files[file].module.definitions.get(rule).filter(|found| found.public).map(|_| file),
+                    self.files[file.0]
+                        .module
+                        .definitions
+                        .get(rule)
+                        .filter(|found| found.public)
+                        .map(|_| file),
                 );
             }
         }
         match (providers.pop(), providers.pop(), qualifier) {
             (Some(file), None, _) => Ok((file, rule)),
             (Some(a), Some(b), _) => {
-                let (a, b) = (&self.files[a].prefix, &self.files[b].prefix);
-                Err(self.error(
-                    from,
-                    span,
-                    format!("`<{name}>` is ambiguous: write `<{b}{rule}>` or `<{a}{rule}>`"),
-                ))
+                let (a, b) = (&self.files[a.0].prefix, &self.files[b.0].prefix);
+                let message = format!("`<{name}>` is ambiguous: write `<{b}{rule}>` or `<{a}{rule}>`");
+                Err(self.error(from, span, message))
             }
             (None, _, Some(grammar)) => Ok((self.jsgf_file(from, grammar, span)?, rule)),
             (None, _, None) => Ok((from, rule)),
         }
     }
 
-    fn folder_of(&self, file: usize) -> &Path {
-        self.files[file].path.parent().unwrap_or(Path::new(""))
+    fn folder_of(&self, file: FileId) -> &Path {
+        self.files[file.0].path.parent().unwrap_or(Path::new(""))
     }
 
-    fn jsgf_file(&mut self, from: usize, grammar: &str, span: &Span) -> Result<usize, Diagnostic> {
-        let module = &self.files[from].module;
+    fn jsgf_file(&mut self, from: FileId, grammar: &str, span: &Span) -> Parsed<FileId> {
+        let module = &self.files[from.0].module;
         if module.name.as_deref() == Some(grammar) {
             return Ok(from);
         }
@@ -264,35 +273,25 @@ impl<'a> Linker<'a> {
 
     fn srgs_file(
         &mut self,
-        from: usize,
+        from: FileId,
         uri: &str,
         media_type: Option<&str>,
         span: &Span,
-    ) -> Result<usize, Diagnostic> {
-        let file = self.open(from, locate::srgs_file(&self.files[from].module, uri), span)?;
-        let module = &self.files[file].module;
+    ) -> Parsed<FileId> {
+        let file = self.open(from, locate::srgs_file(&self.files[from.0].module, uri), span)?;
+        let module = &self.files[file.0].module;
         let actual =
             if module.format == Format::SrgsXml { "application/srgs+xml" } else { "application/srgs" };
-        match media_type {
-            Some(stated) if stated != actual => {
-                Err(self.error(from, span, format!("{uri} is {actual}, not {stated}")))
-            }
-            _ if module.dtmf != self.files[from].module.dtmf => Err(self.error(
-                from,
-                span,
-                format!("{uri} has another mode: voice and DTMF grammars cannot be mixed"),
-            )),
-            _ => Ok(file),
-        }
+        let fault = match media_type {
+            Some(stated) if stated != actual => format!("is {actual}, not {stated}"),
+            _ if module.dtmf == self.files[from.0].module.dtmf => return Ok(file),
+            _ => "has another mode: voice and DTMF grammars cannot be mixed".to_owned(),
+        };
+        Err(self.error(from, span, format!("{uri} {fault}")))
     }
 
     /// Reads each file once, however it is spelled, so that files may refer to each other.
-    fn open(
-        &mut self,
-        from: usize,
-        located: Result<PathBuf, String>,
-        span: &Span,
-    ) -> Result<usize, Diagnostic> {
+    fn open(&mut self, from: FileId, located: Result<PathBuf, String>, span: &Span) -> Parsed<FileId> {
         let path = self.folder_of(from).join(located.map_err(|fault| self.error(from, span, fault))?);
         let path: PathBuf = path.components().filter(|part| *part != Component::CurDir).collect();
         let full = self.folder.join(&path);
@@ -302,21 +301,18 @@ impl<'a> Linker<'a> {
             return Err(self.error(from, span, format!("there is no file {}", full.display())));
         }
         if let Some(known) = self.files.iter().position(|file| file.identity == identity) {
-            return Ok(known);
+            return Ok(FileId(known));
         }
-        let referrer = &self.files[from].module;
+        let referrer = &self.files[from.0].module;
         let source = text::read(&full, None, &referrer.limits)?;
         let fault = || self.error(from, span, format!("{} is not a JSGF or SRGS grammar", full.display()));
         let module =
             Module::new(&source, detect(&source).ok_or_else(fault)?, &referrer.limits).read(Extent::Whole)?;
         let prefix = |name: &str| format!("{}{}", name.replace('<', "%3C"), naming::qualifier(module.format));
-        let declared = module
-            .name
-            .as_deref()
-            .map(prefix)
-            .filter(|new| self.files.iter().all(|file| file.prefix != *new));
+        let is_free = |new: &String| self.files.iter().all(|file| file.prefix != *new);
+        let declared = module.name.as_deref().map(prefix).filter(is_free);
         let prefix = declared.unwrap_or_else(|| prefix(&path.to_string_lossy()));
         self.files.push(File { module: Rc::new(module), path, identity, prefix });
-        Ok(self.files.len() - 1)
+        Ok(FileId(self.files.len() - 1))
     }
 }

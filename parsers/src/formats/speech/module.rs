@@ -3,6 +3,7 @@
 use super::expansion::{Expansion, Item, Part};
 use super::scanner::Scanner;
 use super::{abnf, jsgf, xml};
+use crate::formats::Parsed;
 use crate::limits::{Limits, refusal};
 use crate::model::{Format, naming};
 use chartlog_rules::{Diagnostic, Source, Span};
@@ -85,7 +86,7 @@ impl Module {
         }
     }
 
-    pub fn read(mut self, extent: Extent) -> Result<Self, Diagnostic> {
+    pub fn read(mut self, extent: Extent) -> Parsed<Self> {
         match self.format {
             Format::Jsgf => jsgf::read(&mut self, extent),
             Format::SrgsAbnf => abnf::read(&mut self, extent),
@@ -103,13 +104,7 @@ impl Module {
         if self.format == Format::Jsgf { format!("<{rule}>") } else { format!("${rule}") }
     }
 
-    pub fn define(
-        &mut self,
-        name: &str,
-        public: bool,
-        span: Span,
-        body: Expansion,
-    ) -> Result<(), Diagnostic> {
+    pub fn define(&mut self, name: &str, public: bool, span: Span, body: Expansion) -> Parsed<()> {
         let is_foreign =
             |c: char| c.is_whitespace() || "<>{}*".contains(c) || c == naming::qualifier(self.format);
         let fault = if name.is_empty() || name.contains(is_foreign) {
@@ -140,7 +135,7 @@ impl Module {
     }
 
     /// Adds a token, which is a sequence of words, or in DTMF mode of keys.
-    pub fn token(&self, body: &mut Expansion, text: &str, span: Span) -> Result<(), Diagnostic> {
+    pub fn token(&self, body: &mut Expansion, text: &str, span: Span) -> Parsed<()> {
         let mut words = Vec::new();
         for word in crate::text::words(text) {
             match &*word {
@@ -168,7 +163,7 @@ impl Module {
         range: &str,
         probability: Option<f64>,
         span: Span,
-    ) -> Result<(), Diagnostic> {
+    ) -> Parsed<()> {
         let error = |message: &str| self.source.error(span.clone(), message);
         let count = |text: &str| match text.trim().parse::<usize>() {
             Ok(count) if count <= self.limits.max_repeat => Ok(count),
@@ -192,7 +187,7 @@ impl Module {
         }
     }
 
-    pub fn set_mode(&mut self, mode: &str, span: Span) -> Result<(), Diagnostic> {
+    pub fn set_mode(&mut self, mode: &str, span: Span) -> Parsed<()> {
         self.dtmf = mode == "dtmf";
         if self.dtmf || mode == "voice" {
             Ok(())

@@ -2,7 +2,7 @@
 
 use super::expansion::Expansion;
 use super::module::Module;
-use crate::formats::{CURLY_QUOTES, curly_quote, read_weight};
+use crate::formats::{CURLY_QUOTES, Parsed, curly_quote, read_weight};
 use crate::model::Format;
 use crate::text::span_of;
 use chartlog_rules::{Diagnostic, Source, Span};
@@ -13,7 +13,7 @@ pub(super) struct Scanner<'a> {
 }
 
 /// Reads one thing that is particular to a notation into an expansion.
-pub(super) type ReadUnit = fn(&mut Scanner, &mut Module, &mut Expansion) -> Result<(), Diagnostic>;
+pub(super) type ReadUnit = fn(&mut Scanner, &mut Module, &mut Expansion) -> Parsed<()>;
 
 impl<'a> Scanner<'a> {
     pub fn new(source: &'a Source) -> Self {
@@ -33,7 +33,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Skips white space and comments.
-    pub fn skip(&mut self) -> Result<(), Diagnostic> {
+    pub fn skip(&mut self) -> Parsed<()> {
         loop {
             self.rest = self.rest.trim_start();
             if self.rest.starts_with("//") {
@@ -45,11 +45,13 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
-        self.rest.strip_prefix(text).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(text) else { return false };
+        self.rest = rest;
+        true
     }
 
     /// Takes `word` if no letter follows it, and any blanks after it.
-    pub fn keyword(&mut self, word: &str) -> Result<bool, Diagnostic> {
+    pub fn keyword(&mut self, word: &str) -> Parsed<bool> {
         let found = self.rest.strip_prefix(word).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
         if found {
             self.eat(word);
@@ -59,19 +61,19 @@ impl<'a> Scanner<'a> {
     }
 
     /// Takes `text`, with any blanks around it.
-    pub fn expect(&mut self, text: &str) -> Result<(), Diagnostic> {
+    pub fn expect(&mut self, text: &str) -> Parsed<()> {
         self.skip()?;
         if self.eat(text) { self.skip() } else { Err(self.error(format!("expected `{text}`"))) }
     }
 
     pub fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(self.rest.find(|c| !keep(c)).unwrap_or(self.rest.len()));
+        let (taken, rest) = self.rest.split_at(self.rest.find(|c| !keep(c)).unwrap_or(self.rest.len()));
+        self.rest = rest;
         taken
     }
 
     /// What stands between `open` and `close`, if `open` comes next.
-    pub fn enclosed(&mut self, open: &str, close: &str) -> Result<Option<&'a str>, Diagnostic> {
+    pub fn enclosed(&mut self, open: &str, close: &str) -> Parsed<Option<&'a str>> {
         let Some(after) = self.rest.strip_prefix(open) else { return Ok(None) };
         let (inside, rest) = after.split_once(close).ok_or_else(|| self.unclosed(open, close))?;
         self.rest = rest;
@@ -83,31 +85,27 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads an unquoted token, which ends at white space, a bracket or one of `reserved`.
-    pub fn bare_token(
-        &mut self,
-        reserved: &str,
-        module: &Module,
-        body: &mut Expansion,
-    ) -> Result<(), Diagnostic> {
+    pub fn bare_token(&mut self, reserved: &str, module: &Module, body: &mut Expansion) -> Parsed<()> {
         let start = self.at();
         if self.rest.starts_with(CURLY_QUOTES) {
             return Err(curly_quote(self.source, start));
         }
         let token = self
             .take_while(|c| !c.is_whitespace() && !";=|*+<>()[]{}/\"".contains(c) && !reserved.contains(c));
-        match self.rest.chars().next().filter(|_| token.is_empty()) {
-            Some('=') => {
-                Err(self.error("unexpected `=`").with_help("the rule before this one may lack its `;`"))
-            }
-            Some(c) => {
-                Err(self.error(format!("unexpected `{c}`")).with_help("as part of a word it needs quotes"))
-            }
-            None => module.token(body, token, self.since(start)),
+        if token.is_empty()
+            && let Some(c) = self.rest.chars().next()
+        {
+            let help = match c {
+                '=' => "the rule before this one may lack its `;`",
+                _ => "as part of a word it needs quotes",
+            };
+            return Err(self.error(format!("unexpected `{c}`")).with_help(help));
         }
+        module.token(body, token, self.since(start))
     }
 
     /// Reads from the `=` of a definition to its `;`.
-    pub fn expansion(&mut self, module: &mut Module, read_unit: ReadUnit) -> Result<Expansion, Diagnostic> {
+    pub fn expansion(&mut self, module: &mut Module, read_unit: ReadUnit) -> Parsed<Expansion> {
         self.expect("=")?;
         let mut body = module.expansion();
         loop {
@@ -118,10 +116,8 @@ impl<'a> Scanner<'a> {
                     let text = self.enclosed("/", "/")?.unwrap_or_default().trim();
                     // JSGF takes Java's literals, such as `8f`.
                     let number = text.strip_suffix(['f', 'F']).filter(|number| number.parse::<f64>().is_ok());
-                    body.weigh(
-                        read_weight(self.source, number.unwrap_or(text))?,
-                        span_of(self.source, text),
-                    )?;
+                    let weight = read_weight(self.source, number.unwrap_or(text))?;
+                    body.weigh(weight, span_of(self.source, text))?;
                 }
                 None | Some(b';') => {
                     if let Some(opening) = body.opening() {
@@ -144,7 +140,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn close(&self, mark: u8, module: &Module, body: &mut Expansion) -> Result<(), Diagnostic> {
+    fn close(&self, mark: u8, module: &Module, body: &mut Expansion) -> Parsed<()> {
         let (span, partner) = (self.at()..self.at() + 1, if mark == b')' { "(" } else { "[" });
         if body.opening().is_none_or(|opening| self.source.text()[opening] != *partner) {
             return Err(self.error(format!("no `{partner}` is open here")));

@@ -4,8 +4,8 @@
 
 use super::expansion::{Expansion, Item};
 use super::module::{Extent, Module, Reference};
-use crate::formats::read_weight;
-use crate::limits::refusal;
+use crate::formats::{Parsed, read_weight};
+
 use chartlog_rules::{Diagnostic, Source, Span};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::ResolveResult;
@@ -45,18 +45,12 @@ struct Reader<'a> {
     text_start: usize,
 }
 
-pub(super) fn read(module: &mut Module, extent: Extent) -> Result<(), Diagnostic> {
+pub(super) fn read(module: &mut Module, extent: Extent) -> Parsed<()> {
     let source = module.source.clone();
     let mut events = NsReader::from_str(source.text());
     events.config_mut().expand_empty_elements = true;
-    let mut reader = Reader {
-        body: module.expansion(),
-        module,
-        extent,
-        open: Vec::new(),
-        text: String::new(),
-        text_start: 0,
-    };
+    let body = module.expansion();
+    let mut reader = Reader { module, extent, open: Vec::new(), body, text: String::new(), text_start: 0 };
     loop {
         let start = events.buffer_position() as usize;
         let event = events.read_event().map_err(|fault| malformed(&source, start..start + 1, &fault))?;
@@ -113,7 +107,7 @@ impl Reader<'_> {
         self.open.last().map(|element| element.kind)
     }
 
-    fn element(&mut self, tag: &BytesStart, native: bool, span: Span) -> Result<Element, Diagnostic> {
+    fn element(&mut self, tag: &BytesStart, native: bool, span: Span) -> Parsed<Element> {
         let name = tag.local_name().into_inner();
         let outside = if self.extent == Extent::Rules { Some(Kind::Grammar) } else { None };
         let kind = match (self.parent().or(outside), name) {
@@ -149,10 +143,10 @@ impl Reader<'_> {
         Ok(element)
     }
 
-    fn begin(&mut self, element: Element) -> Result<(), Diagnostic> {
+    fn begin(&mut self, element: Element) -> Parsed<()> {
         let (span, limit) = (element.span.clone(), self.module.limits.max_nesting);
         if self.open.len() >= limit {
-            return Err(self.error(&span, refusal("the nesting here", limit, "--max-nesting")));
+            return Err(self.error(&span, self.module.limits.too_deep("the nesting here")));
         }
         match element.kind {
             Kind::Grammar => self.header(&element)?,
@@ -168,7 +162,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn header(&mut self, grammar: &Element) -> Result<(), Diagnostic> {
+    fn header(&mut self, grammar: &Element) -> Parsed<()> {
         if grammar.get("version") != Some("1.0") {
             return Err(self.error(&grammar.span, "the grammar must declare `version=\"1.0\"`"));
         }
@@ -181,7 +175,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn number(&self, element: &Element, attribute: &str) -> Result<Option<f64>, Diagnostic> {
+    fn number(&self, element: &Element, attribute: &str) -> Parsed<Option<f64>> {
         let read = |text: &str| {
             let alone = Source::new("", text);
             read_weight(&alone, alone.text()).map_err(|fault| self.error(&element.span, fault.message()))
@@ -189,17 +183,15 @@ impl Reader<'_> {
         element.get(attribute).map(read).transpose()
     }
 
-    fn reference(&mut self, element: &Element) -> Result<(), Diagnostic> {
+    fn reference(&mut self, element: &Element) -> Parsed<()> {
         let span = element.span.clone();
         match (element.get("uri"), element.get("special")) {
             (None, Some(name)) if self.module.is_special(name) => {
                 self.module.refer(&mut self.body, name, span)
             }
             (Some(uri), None) => {
-                let reference = Reference::Uri {
-                    uri: uri.to_owned(),
-                    media_type: element.get("type").map(str::to_owned),
-                };
+                let media_type = element.get("type").map(str::to_owned);
+                let reference = Reference::Uri { uri: uri.to_owned(), media_type };
                 self.body.push([Item::Reference(reference, span.clone())], span);
             }
             _ => {
@@ -211,7 +203,7 @@ impl Reader<'_> {
     }
 
     /// Deals with the character data that precedes the tag at `next`.
-    fn flush(&mut self, next: Span) -> Result<(), Diagnostic> {
+    fn flush(&mut self, next: Span) -> Parsed<()> {
         let text = std::mem::take(&mut self.text);
         let span = std::mem::replace(&mut self.text_start, next.end).min(next.start)..next.start;
         match self.parent() {
@@ -234,7 +226,7 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn end(&mut self, span: Span) -> Result<(), Diagnostic> {
+    fn end(&mut self, span: Span) -> Parsed<()> {
         self.flush(span.clone())?;
         let Some(element) = self.open.pop() else { return Ok(()) };
         match element.kind {
@@ -258,7 +250,7 @@ impl Reader<'_> {
         }
     }
 
-    fn end_item(&mut self, item: &Element, span: Span) -> Result<(), Diagnostic> {
+    fn end_item(&mut self, item: &Element, span: Span) -> Parsed<()> {
         if !self.body.is_blank() {
             self.body.end_alternative(span.clone())?;
         }

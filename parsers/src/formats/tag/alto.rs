@@ -2,11 +2,11 @@
 
 use super::assembly::{Bindings, check_depth, identifier, pairs, site};
 use crate::Limits;
-use crate::formats::Draft;
 use crate::formats::cursor::{Cursor, Lexis};
+use crate::formats::{Draft, Parsed};
 use crate::model::tag::{Inner, Node, Value};
 use crate::model::{Name, Rule};
-use chartlog_rules::{Diagnostic, Source, Span};
+use chartlog_rules::{Source, Span};
 use rustc_hash::FxHashMap;
 
 const LEXIS: Lexis = Lexis {
@@ -47,11 +47,7 @@ pub(in crate::formats) fn detect(source: &Source) -> bool {
 }
 
 /// One rule for each word and tree. An edit may anchor the trees of the `edited` text.
-pub(in crate::formats) fn read(
-    source: &Source,
-    edited: Option<&Source>,
-    limits: &Limits,
-) -> Result<Draft, Diagnostic> {
+pub(in crate::formats) fn read(source: &Source, edited: Option<&Source>, limits: &Limits) -> Parsed<Draft> {
     let mut statements = statements(source, limits)?;
     if let Some(old) = edited.map(|edited| self::statements(edited, limits)).transpose()? {
         statements.trees = old.trees.into_iter().chain(statements.trees).collect();
@@ -90,7 +86,7 @@ fn is_anchor(inner: &Inner) -> bool {
     matches!(&inner.children[..], [Node::Word(word)] if word.is_empty())
 }
 
-fn statements(source: &Source, limits: &Limits) -> Result<Statements, Diagnostic> {
+fn statements(source: &Source, limits: &Limits) -> Parsed<Statements> {
     let (cursor, mut statements) = (&mut Cursor::new(source, &LEXIS), Statements::default());
     while cursor.has_statement() {
         let start = cursor.at();
@@ -138,12 +134,12 @@ fn statements(source: &Source, limits: &Limits) -> Result<Statements, Diagnostic
     Ok(statements)
 }
 
-fn heading(cursor: &mut Cursor) -> Result<Name, Diagnostic> {
+fn heading(cursor: &mut Cursor) -> Parsed<Name> {
     let name = identifier(cursor, "a name")?;
     cursor.expect(":").map(|()| name)
 }
 
-fn entry(cursor: &mut Cursor, start: usize) -> Result<Entry, Diagnostic> {
+fn entry(cursor: &mut Cursor, start: usize) -> Parsed<Entry> {
     let word = heading(cursor)?;
     let is_family = cursor.eat("<");
     let target = identifier(cursor, "a tree, or a family in `<>`")?;
@@ -154,12 +150,7 @@ fn entry(cursor: &mut Cursor, start: usize) -> Result<Entry, Diagnostic> {
     Ok(Entry { word, target, is_family, features, span: cursor.since(start) })
 }
 
-fn node(
-    cursor: &mut Cursor,
-    bindings: &mut Bindings,
-    depth: usize,
-    limits: &Limits,
-) -> Result<Node, Diagnostic> {
+fn node(cursor: &mut Cursor, bindings: &mut Bindings, depth: usize, limits: &Limits) -> Parsed<Node> {
     check_depth(cursor, depth, limits)?;
     let label = identifier(cursor, "a node")?;
     let marker = ["!", "*", "+"].into_iter().find(|marker| cursor.eat(marker));

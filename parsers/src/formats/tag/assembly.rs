@@ -1,10 +1,10 @@
 //! What both notations do to make a tree: read constraints and features, unify those, and check the foot.
 
+use crate::Limits;
+use crate::formats::Parsed;
 use crate::formats::cursor::Cursor;
-use crate::limits::{Limits, refusal};
 use crate::model::tag::{Features, Node, Site, Value, auxiliary};
 use crate::model::{ElementaryTree, Name};
-use chartlog_rules::Diagnostic;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -54,7 +54,7 @@ impl Bindings {
         &mut self,
         cursor: &mut Cursor,
         follows: fn(&Cursor) -> bool,
-    ) -> Result<[Features; 2], Diagnostic> {
+    ) -> Parsed<[Features; 2]> {
         let mut both = [Features::new(), Features::new()];
         for features in &mut both {
             if follows(cursor) && cursor.sees("[") {
@@ -114,16 +114,17 @@ impl Bindings {
 }
 
 /// A name, bare or in quotes.
-pub(super) fn identifier(cursor: &mut Cursor, what: &str) -> Result<Name, Diagnostic> {
-    let missing =
-        |cursor: &Cursor, start| cursor.source.error(cursor.since(start), format!("expected {what}"));
+pub(super) fn identifier(cursor: &mut Cursor, what: &str) -> Parsed<Name> {
     let start = cursor.at();
     let name = if cursor.sees_quote() { cursor.word() } else { cursor.name(what) }?;
-    if name.is_empty() { Err(missing(cursor, start)) } else { Ok(name) }
+    if name.is_empty() {
+        return Err(cursor.source.error(cursor.since(start), format!("expected {what}")));
+    }
+    Ok(name)
 }
 
 /// `[case=nom, number=?n]`.
-pub(super) fn pairs(cursor: &mut Cursor) -> Result<Vec<(Name, Value)>, Diagnostic> {
+pub(super) fn pairs(cursor: &mut Cursor) -> Parsed<Vec<(Name, Value)>> {
     cursor.expect("[")?;
     cursor.commas("]", |cursor| {
         let feature = identifier(cursor, "a feature")?;
@@ -134,7 +135,7 @@ pub(super) fn pairs(cursor: &mut Cursor) -> Result<Vec<(Name, Value)>, Diagnosti
 }
 
 /// What may adjoin at `label`, by the `@NA`, `@OA` or `@SA` that may follow. Names follow in braces.
-pub(super) fn site(cursor: &mut Cursor, label: &str) -> Result<Option<Site>, Diagnostic> {
+pub(super) fn site(cursor: &mut Cursor, label: &str) -> Parsed<Option<Site>> {
     let mut site = Site { category: auxiliary(label), obligatory: false, selection: Vec::new() };
     if cursor.eat_keyword("@NA") {
         return Ok(None);
@@ -157,10 +158,9 @@ pub(super) fn site(cursor: &mut Cursor, label: &str) -> Result<Option<Site>, Dia
     Ok(Some(site))
 }
 
-pub(super) fn check_depth(cursor: &Cursor, depth: usize, limits: &Limits) -> Result<(), Diagnostic> {
+pub(super) fn check_depth(cursor: &Cursor, depth: usize, limits: &Limits) -> Parsed<()> {
     if depth < limits.max_nesting {
         return Ok(());
     }
-    let message = refusal("the depth of this tree", limits.max_nesting, "--max-nesting");
-    Err(cursor.source.error(cursor.at()..cursor.at(), message))
+    Err(cursor.source.error(cursor.at()..cursor.at(), limits.too_deep("the depth of this tree")))
 }

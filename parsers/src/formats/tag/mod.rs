@@ -9,12 +9,12 @@ pub(super) use null::forbidden_nulls;
 
 use super::{Draft, Intent};
 use crate::Limits;
-use crate::formats::Provenance;
+use crate::formats::{Parsed, Provenance};
 use crate::model::{Format, Grammar, Name, Rule};
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::Source;
 
 /// Without a directive, a grammar starts from `S` if an initial tree has that root, or else from the first one's.
-pub(super) fn read(format: Format, source: &Source, limits: &Limits) -> Result<Draft, Diagnostic> {
+pub(super) fn read(format: Format, source: &Source, limits: &Limits) -> Parsed<Draft> {
     let mut draft =
         if format == Format::Alto { alto::read(source, None, limits) } else { native::read(source, limits) }?;
     let roots = draft.rules.iter().filter_map(|written| match &written.rule {
@@ -27,7 +27,7 @@ pub(super) fn read(format: Format, source: &Source, limits: &Limits) -> Result<D
 }
 
 /// An edit is in either notation.
-pub(super) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> Result<Draft, Diagnostic> {
+pub(super) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> Parsed<Draft> {
     let limits = &grammar.options().limits;
     let draft = if alto::detect(source) {
         alto::read(source, (grammar.format() == Format::Alto).then(|| grammar.source()), limits)

@@ -3,10 +3,10 @@
 use super::assembly::{Bindings, check_depth, site};
 use crate::Limits;
 use crate::formats::cursor::{Cursor, Lexis};
-use crate::formats::{Draft, nltk};
+use crate::formats::{Draft, Parsed, nltk};
 use crate::model::tag::{Features, Inner, Node, Value};
 use crate::model::{ElementaryTree, Rule};
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::Source;
 use std::fmt::{self, Write};
 
 const LEXIS: Lexis =
@@ -23,22 +23,11 @@ pub(in crate::formats) fn detect(source: &Source) -> bool {
     cursor.eat("(") && cursor.name("").is_ok() && !cursor.eat_arrow()
 }
 
-pub(in crate::formats) fn read(source: &Source, limits: &Limits) -> Result<Draft, Diagnostic> {
-    let (mut cursor, mut draft) = (Cursor::new(source, &LEXIS), Draft::default());
-    while cursor.has_statement() {
-        if let Some(start) = cursor.start_directive()? {
-            draft.start = Some(start);
-            continue;
-        }
-        let start = cursor.at();
-        let rule = Rule::Tag(tree(&mut cursor, limits)?.into());
-        let span = cursor.since(start);
-        draft.push(rule, cursor.weight()?, source, span);
-    }
-    Ok(draft)
+pub(in crate::formats) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
+    Cursor::new(source, &LEXIS).statements(&|cursor| Ok(Rule::Tag(tree(cursor, limits)?.into())))
 }
 
-fn tree(cursor: &mut Cursor, limits: &Limits) -> Result<ElementaryTree, Diagnostic> {
+fn tree(cursor: &mut Cursor, limits: &Limits) -> Parsed<ElementaryTree> {
     let start = cursor.at();
     let name = if cursor.sees("(") { None } else { Some(cursor.name("a tree, or its name")?) };
     if let Some(name) = &name {
@@ -52,12 +41,7 @@ fn tree(cursor: &mut Cursor, limits: &Limits) -> Result<ElementaryTree, Diagnost
     bindings.finish(name, root).map_err(|fault| cursor.source.error(cursor.since(start), fault))
 }
 
-fn node(
-    cursor: &mut Cursor,
-    bindings: &mut Bindings,
-    depth: usize,
-    limits: &Limits,
-) -> Result<Node, Diagnostic> {
+fn node(cursor: &mut Cursor, bindings: &mut Bindings, depth: usize, limits: &Limits) -> Parsed<Node> {
     check_depth(cursor, depth, limits)?;
     let start = cursor.at();
     if cursor.sees_quote() {
@@ -65,19 +49,13 @@ fn node(
     }
     if !cursor.eat("(") {
         let label = cursor.name("a node, a word or `)`")?;
-        let kind = match () {
-            () if cursor.eat("!") || cursor.eat("↓") => Node::Substitution,
-            () if cursor.eat("*") => Node::Foot,
-            () => {
-                let help = format!(
-                    "write `{label}!` to substitute, `{label}*` for the foot, or `'{label}'` for a word"
-                );
-                return Err(cursor
-                    .source
-                    .error(cursor.since(start), "this leaf has no mark")
-                    .with_help(help));
-            }
-        };
+        let is_substitution = cursor.eat("!") || cursor.eat("↓");
+        if !is_substitution && !cursor.eat("*") {
+            let help =
+                format!("write `{label}!` to substitute, `{label}*` for the foot, or `'{label}'` for a word");
+            return Err(cursor.source.error(cursor.since(start), "this leaf has no mark").with_help(help));
+        }
+        let kind = if is_substitution { Node::Substitution } else { Node::Foot };
         cursor.eat_keyword("@NA");
         let features = bindings.top_and_bottom(cursor, |cursor| cursor.touches())?;
         return Ok(kind(label, bindings.merged(features)));

@@ -23,19 +23,16 @@ fn null(label: &Name) -> Rule {
 /// Adds the rules that `draft` implies, unless it or the `edited` grammar has settled their weights.
 pub(super) fn with_nulls(mut draft: Draft, edited: Option<&Grammar>) -> Draft {
     let rules = || draft.rules.iter().map(|written| &written.rule);
-    let (written, settled): (FxHashSet<&Rule>, _) =
-        (rules().collect(), implied(edited.into_iter().flat_map(Grammar::unordered_rules)));
-    let added: Vec<Written> = (implied(rules()).into_iter())
-        .filter(|(label, _)| !settled.contains_key(label))
-        .map(|(label, index)| Written {
-            rule: null(label),
-            weight: None,
-            place: draft.rules[index].place.clone(),
-        })
-        .filter(|new| {
-            !written.contains(&new.rule) && edited.is_none_or(|grammar| grammar.get(&new.rule).is_none())
-        })
-        .collect();
+    let written: FxHashSet<&Rule> = rules().collect();
+    let settled = implied(edited.into_iter().flat_map(Grammar::unordered_rules));
+    let mut added = Vec::new();
+    for (label, index) in implied(rules()) {
+        let rule = null(label);
+        let exists = written.contains(&rule) || edited.is_some_and(|grammar| grammar.entry(&rule).is_some());
+        if !exists && !settled.contains_key(label) {
+            added.push(Written { rule, weight: None, place: draft.rules[index].place.clone() });
+        }
+    }
     draft.rules.extend(added);
     draft
 }

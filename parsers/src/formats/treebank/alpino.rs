@@ -1,10 +1,10 @@
 //! The XML of the Alpino and Lassy treebanks.
 
 use super::sketch::Sketch;
-use crate::formats::Names;
+use crate::formats::{Names, Parsed};
 use crate::model::Tree;
 use crate::text;
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::Source;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -13,7 +13,7 @@ pub(super) fn detect(source: &Source) -> bool {
 }
 
 /// Phrases get upper-case labels, as in the export format, which keeps them apart from tags.
-pub(super) fn read(source: &Source) -> Result<Vec<Tree>, Diagnostic> {
+pub(super) fn read(source: &Source) -> Parsed<Vec<Tree>> {
     let mut events = Reader::from_str(source.text());
     events.config_mut().expand_empty_elements = true;
     let (mut trees, mut names) = (Vec::new(), Names::default());

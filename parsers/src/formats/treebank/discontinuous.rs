@@ -1,5 +1,6 @@
 //! The rules of a linear context-free rewriting system that a discontinuous tree uses.
 
+use crate::formats::Parsed;
 use crate::model::{GREATEST_FAN_OUT, LcfrsRule, Name, Piece, Rule, Step, Tree};
 use chartlog_rules::Diagnostic;
 use std::ops::Range;
@@ -28,11 +29,7 @@ pub(super) fn check_positions(tree: &Tree) -> Result<(), &'static str> {
 }
 
 /// A rule for each node. A node over two stretches gets the category `NP_2`, and so on.
-pub(super) fn rules(
-    tree: &Tree,
-    spell: impl Fn(&Name) -> Name,
-    mut each: impl FnMut(Rule),
-) -> Result<(), Diagnostic> {
+pub(super) fn rules(tree: &Tree, spell: impl Fn(&Name) -> Name, mut each: impl FnMut(Rule)) -> Parsed<()> {
     let mut sorted: Vec<_> = positions(tree).flatten().collect();
     sorted.sort_unstable();
     let mut open = Vec::<(&Name, Vec<(Name, usize)>, Vec<(Range<usize>, Piece)>)>::new();

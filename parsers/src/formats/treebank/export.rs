@@ -1,10 +1,10 @@
 //! The Negra export format, versions 3 and 4.
 
 use super::sketch::Sketch;
-use crate::formats::Names;
+use crate::formats::{Names, Parsed};
 use crate::model::Tree;
-use crate::text::{fields, lines_of, span_of};
-use chartlog_rules::{Diagnostic, Source};
+use crate::text::{error_at, fields, lines_of};
+use chartlog_rules::Source;
 use rustc_hash::FxHashMap;
 
 const FIRST_NODE: usize = 500;
@@ -14,11 +14,11 @@ pub(super) fn detect(source: &Source) -> bool {
     first.is_some_and(|line| ["#BOS", "#FORMAT", "#BOT"].iter().any(|keyword| line.starts_with(keyword)))
 }
 
-pub(super) fn read(source: &Source) -> Result<Vec<Tree>, Diagnostic> {
+pub(super) fn read(source: &Source) -> Parsed<Vec<Tree>> {
     let (mut trees, mut names) = (Vec::new(), Names::default());
     let mut lines = lines_of(source).filter(|line| !line.starts_with("%%"));
     while let Some(heading) = lines.find(|line| line.starts_with("#BOS")) {
-        let error = |text: &str, message: &str| source.error(span_of(source, text), message);
+        let error = |text: &str, message: &str| error_at(source, text, message);
         let (mut sketch, mut words, mut parents) = (Sketch::new(), 0.., Vec::new());
         let mut numbered = FxHashMap::from_iter([(0, 0)]);
         loop {

@@ -30,6 +30,7 @@ impl Sketch {
 
     /// A node is attached at most once, and the root never.
     pub fn attach(&mut self, child: usize, parent: usize) {
+        debug_assert!(child != 0);
         self.nodes[parent].children.push(child);
     }
 
@@ -39,7 +40,8 @@ impl Sketch {
         let (mut parents, mut depths) = (vec![0; self.nodes.len()], vec![0; self.nodes.len()]);
         for &parent in order {
             for &child in &self.nodes[parent].children {
-                (parents[child], depths[child]) = (parent, depths[parent] + 1);
+                parents[child] = parent;
+                depths[child] = depths[parent] + 1;
             }
         }
         if depths.iter().any(|&depth| depth > DEEPEST) {
@@ -94,7 +96,9 @@ impl Sketch {
                 continue;
             };
             tree.open(label.clone());
-            word.iter().for_each(|(word, position)| tree.leaf(word.clone(), Some(*position)));
+            if let Some((word, position)) = word {
+                tree.leaf(word.clone(), Some(*position));
+            }
             pending.extend([None].into_iter().chain(children.iter().rev().copied().map(Some)));
         }
         super::discontinuous::check_positions(&tree)?;
