@@ -109,3 +109,14 @@ impl Operation {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_or_an_exponent_needs_a_digit_after_it() {
+        assert_eq!(["12.", "1.5e", "1e-3x", "2.e5"].map(number_length), [2, 3, 4, 1]);
+        assert_eq!(["-12", "1e3", "1.", "+1"].map(number), [Some(Term::Int(-12)), float(1e3), None, None]);
+    }
+}
