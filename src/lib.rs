@@ -16,16 +16,22 @@
 //!
 //! A [`Parser`] takes whole sentences and lattices. A [`Database`] runs any rule [`Program`].
 //! Each works in any [`Semiring`](semiring::Semiring).
+//!
+//! A [`Suite`] judges a grammar by its sentences, and a [`Listener`] follows a speech recogniser.
 #![warn(missing_docs)]
 
 mod database;
 
 pub use chartlog_engine::Item;
+#[doc(hidden)]
+pub use chartlog_parsers::authoring::snapshot;
+pub use chartlog_parsers::authoring::{Suite, Verdict};
 pub use chartlog_parsers::model::{
     Child, Forest, ForestRule, Link, Name, Node, Reading, Rule, Step, Symbol, WeightedRule,
 };
 pub use chartlog_parsers::query::{Marginal, Next, NextWord, Rejection};
 pub use chartlog_parsers::session::{State, Status, Stream};
+pub use chartlog_parsers::speech::{Hypothesis, Listener, ListenerOptions, Reply};
 pub use chartlog_parsers::text::Encoding;
 pub use chartlog_parsers::{
     Algorithm, Format, Grammar, GrammarOptions, Iteration, Lattice, LatticeOptions, Limits, Options, Parse,

@@ -4,7 +4,8 @@ use chartlog::{
     Database, Error, Format, Grammar, GrammarOptions, Lattice, LatticeOptions, Limits, Options, Program,
     SemiringKind, Treebank,
 };
-use chartlog_parsers::grammar::{Plan, lints};
+use chartlog_parsers::authoring::{lints, suite};
+use chartlog_parsers::formats::Plan;
 use chartlog_parsers::text::{self, Document, Lines};
 use chartlog_rules::Source;
 use std::io::Cursor;
@@ -14,14 +15,19 @@ use tempfile::TempDir;
 /// Low enough that an input which reaches one is no slower than the rest.
 fn limits() -> Limits {
     let mut limits = Limits::default();
-    (limits.max_file_size, limits.max_line_size, limits.max_repeat) = (1 << 16, 1 << 8, 20);
-    (limits.max_steps, limits.max_chart_size, limits.max_term_size) = (2000, 8, 200);
+    limits.max_file_size = 1 << 16;
+    limits.max_line_size = 1 << 8;
+    limits.max_repeat = 20;
+    limits.max_steps = 2000;
+    limits.max_chart_size = 8;
+    limits.max_term_size = 200;
     limits
 }
 
 fn database(program: &Program) -> Result<Database, Error> {
     let mut options = Options::default();
-    (options.semiring, options.limits) = (SemiringKind::Inside, limits());
+    options.semiring = SemiringKind::Inside;
+    options.limits = limits();
     Database::new(program, &options)
 }
 
@@ -67,7 +73,7 @@ pub fn facts(bytes: &[u8]) -> Result<(), Error> {
 }
 
 pub fn suite(text: &str) -> Result<(), Error> {
-    let cases = chartlog_parsers::suite::read(&source(text));
+    let cases = suite::read(&source(text));
     assert!(cases.iter().flat_map(|case| &case.words).all(|word| !word.is_empty()));
     Ok(())
 }

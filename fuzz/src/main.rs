@@ -9,7 +9,6 @@ mod cli {
     pub mod cluster;
     pub mod flags;
     pub mod json;
-    pub mod listen;
     pub mod output;
     pub mod protocol;
     pub mod sentences;

@@ -1,9 +1,8 @@
 //! The readers of lines that a program sends.
 
-use crate::cli::listen::Listener;
 use crate::cli::protocol::reply;
 use crate::cli::session::Server;
-use chartlog::Error;
+use chartlog::{Error, Grammar, Listener, Options};
 use clap::{Args, Command};
 use std::cell::{Cell, RefCell};
 
@@ -24,17 +23,25 @@ pub fn session(text: &str) -> Result<(), Error> {
         assert!(reply["status"].is_string() != reply["error"].is_string());
         is_untouched &= reply["error"].is_string();
     }
-    UNTOUCHED.set(is_untouched.then_some(server));
+    if is_untouched {
+        UNTOUCHED.set(Some(server));
+    }
     Ok(())
+}
+
+fn listener() -> Result<Listener, Error> {
+    let grammar = Grammar::load(concat!(env!("CARGO_MANIFEST_DIR"), "/seeds/jsgf"), &Default::default())?;
+    let mut options = Options::default();
+    options.limits.max_steps = 100_000;
+    options.limits.max_chart_size = 4;
+    options.limits.max_words = 30;
+    Listener::new(grammar, &options, &Default::default())
 }
 
 /// One listener serves every input, since no answer depends on those before it.
 pub fn listen(text: &str) -> Result<(), Error> {
-    thread_local! {
-        static LISTENER: RefCell<Listener> =
-            Listener::new(&arguments("jsgf")).ok().expect("the grammar loads").into();
-    }
+    thread_local!(static LISTENER: RefCell<Listener> = listener().expect("the grammar loads").into());
     let answers: Vec<_> =
-        LISTENER.with_borrow_mut(|listener| text.lines().map(|line| listener.answer(line)).collect());
+        LISTENER.with_borrow_mut(|listener| text.lines().map(|line| listener.hear(&line.parse()?)).collect());
     answers.into_iter().try_for_each(|answer| answer.map(drop))
 }

@@ -12,7 +12,7 @@
 //! | `chart` | one engine for each quantity |
 //! | [`query`] | weights, trees, forests, marginals and next words |
 //! | [`session`] | streams, forks and edits; whole sentences |
-//! | [`authoring`], `training` | one folder for each use, none importing another |
+//! | [`authoring`], [`speech`], `training` | one folder for each use, none importing another |
 //!
 //! No algorithm is written in Rust. Each is a rule program in `algorithms/`.
 
@@ -24,6 +24,7 @@ mod limits;
 pub mod model;
 pub mod query;
 pub mod session;
+pub mod speech;
 pub mod text;
 mod training;
 

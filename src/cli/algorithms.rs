@@ -29,10 +29,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
         people::heading(&[algorithm.name(), grammars, summary])
     });
     let rows: Vec<_> = [people::heading(&["name", "grammars", "method"])].into_iter().chain(rows).collect();
-    match arguments.json {
-        true => rows[1..]
-            .iter()
-            .try_for_each(|row| say(json!({"name": row[0], "grammars": row[1], "method": row[2]}))),
-        false => say(people::table(&rows, &[])),
+    if !arguments.json {
+        return say(people::table(&rows, &[]));
     }
+    rows[1..].iter().try_for_each(|row| say(json!({"name": row[0], "grammars": row[1], "method": row[2]})))
 }

@@ -42,12 +42,8 @@ impl ClusterFlags {
         let (Some(path), Some(process)) = (&self.hosts, self.process) else { return Ok(()) };
         let hosts = read_hosts(path, encoding, options)?;
         if process >= hosts.len() {
-            return Err(Error::error(format!(
-                "there is no process {process}: {} lists {}",
-                path.display(),
-                hosts.len()
-            ))
-            .into());
+            let message = format!("there is no process {process}: {} lists {}", path.display(), hosts.len());
+            return Err(Error::error(message).into());
         }
         end_when_one_is_lost(hosts.clone());
         let terms = terms();
@@ -62,9 +58,12 @@ impl ClusterFlags {
 }
 
 fn read_hosts(path: &Path, encoding: Option<Encoding>, options: &Options) -> Result<Vec<String>, Error> {
-    let (source, mut hosts, mut end) = (text::read(path, encoding, &options.limits)?, Vec::new(), 0);
+    let source = text::read(path, encoding, &options.limits)?;
+    let mut hosts = Vec::new();
+    let mut end = 0;
     for line in source.text().split_inclusive('\n') {
-        let (span, host) = (end..end + line.trim_end().len(), line.trim());
+        let span = end..end + line.trim_end().len();
+        let host = line.trim();
         end += line.len();
         if host.is_empty() || host.starts_with('#') {
             continue;
@@ -88,10 +87,8 @@ fn end_when_one_is_lost(hosts: Vec<String>) {
         let Some(lost) = Cluster::lost_process() else { return usual(panic) };
         // Holding this keeps a line of results from being cut short.
         let _output = std::io::stdout().lock();
-        report(&Error::error(format!(
-            "lost process {lost} at {}; the results so far are not all there are",
-            hosts[lost]
-        )));
+        let cause = format!("lost process {lost} at {}", hosts[lost]);
+        report(&Error::error(format!("{cause}; the results so far are not all there are")));
         std::process::exit(2);
     }));
 }

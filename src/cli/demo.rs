@@ -11,7 +11,8 @@ pub fn run() -> Outcome {
     title("1. Words arrive one by one. Each gets its prefix probability at once.")?;
     let mut rows = vec![people::heading(&["word", "status", "prefix", "likeliest next", "surprisal"])];
     for word in "she saw the man with the telescope".split(' ') {
-        let (before, state) = (session.state().log_prefix, session.push(word)?);
+        let before = session.state().log_prefix;
+        let state = session.push(word)?;
         let bits = (before - state.log_prefix) / std::f64::consts::LN_2;
         let next = session.next()?;
         let next: Vec<&str> = next.top(3).iter().map(|next| next.word.unwrap_or("(end)")).collect();
@@ -53,7 +54,9 @@ fn step(
 ) -> Outcome {
     let before = session.work().cells;
     change(session)?;
-    let (state, cells) = (session.state(), session.work().cells - before);
-    let (words, weight) = (session.stream("").words().join(" "), people::weight(state.log_weight));
+    let state = session.state();
+    let cells = session.work().cells - before;
+    let words = session.stream("").words().join(" ");
+    let weight = people::weight(state.log_weight);
     say(format_args!("{name}\n{words}: {}, weight {weight} ({cells} cells recomputed)", state.status))
 }

@@ -2,6 +2,7 @@
 
 use super::output::{Outcome, report, warn};
 use chartlog::{Algorithm, Encoding, Error, Format, Grammar, GrammarOptions, Limits, Options, SemiringKind};
+use chartlog_parsers::authoring::Workbench;
 use chartlog_parsers::text;
 use chartlog_rules::Source;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
@@ -99,14 +100,13 @@ pub fn how_many(text: &str) -> Result<usize, String> {
 
 fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or_else(|| "expected a number of seconds above 0".to_owned())
+    duration.filter(|it| !it.is_zero()).ok_or_else(|| "expected a number of seconds above 0".to_owned())
 }
 
 impl EngineFlags {
     pub fn limits(&self) -> Limits {
-        let (flags, mut limits) = (&self.limits, Limits::default());
+        let flags = &self.limits;
+        let mut limits = Limits::default();
         limits.timeout = flags.timeout;
         limits.max_file_size = flags.max_file_size;
         limits.max_line_size = flags.max_line_size;
@@ -165,6 +165,12 @@ impl GrammarFlags {
         options.algorithm = self.algorithm.as_deref().map(|path| self.algorithm(path)).transpose()?;
         options.unknown.clone_from(&self.unknown);
         Ok(options)
+    }
+
+    /// For the commands that count the parses of a suite.
+    pub fn workbench(&self, path: &Path) -> Outcome<Workbench> {
+        self.engine.warn_unless_semiring(SemiringKind::Counting);
+        Ok(Workbench::new(path, self.grammar_options(), self.options()?))
     }
 
     /// Reads the grammar, and reports its warnings.

@@ -33,15 +33,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.flags.engine.warn_unless_semiring(SemiringKind::Inside);
     let (grammar, options) = arguments.flags.load(&arguments.grammar)?;
-    let (mut parser, prefix) = (Parser::new(grammar, &options)?, text::words(&arguments.prefix));
+    let mut parser = Parser::new(grammar, &options)?;
+    let prefix = text::words(&arguments.prefix);
     let mut seeds = StdRng::seed_from_u64(arguments.seed.unwrap_or_else(rand::random));
     for done in (0..arguments.count).step_by(BATCH) {
         for reading in parser.generate(&prefix, BATCH.min(arguments.count - done), seeds.random())? {
-            match arguments.flags.engine.json {
-                true => say(
-                    json!({"words": reading.words, "log_weight": json::number(reading.log_weight), "tree": reading.tree.to_string()}),
-                )?,
-                false => say(plain(&reading.words.join(" ")))?,
+            if arguments.flags.engine.json {
+                let log_weight = json::number(reading.log_weight);
+                let tree = reading.tree.to_string();
+                say(json!({"words": reading.words, "log_weight": log_weight, "tree": tree}))?;
+            } else {
+                say(plain(&reading.words.join(" ")))?;
             }
         }
     }

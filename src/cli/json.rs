@@ -1,6 +1,6 @@
 //! Results as JSON.
 
-use chartlog::{Child, Error, Forest, Grammar, Marginal, Next, Node, Reading, SemiringKind, State};
+use chartlog::{Child, Error, Forest, Grammar, Marginal, Next, Node, Reading, SemiringKind, State, Verdict};
 use serde_json::{Value, json};
 
 /// A number, `null` for the logarithm of zero or for no number at all, or `"inf"`.
@@ -77,6 +77,20 @@ pub fn add_state(reply: &mut Value, state: &State, semiring: SemiringKind) {
         reply["log_prefix"] = number(state.log_prefix);
         reply["log_weight"] = number(state.log_weight);
     }
+}
+
+pub fn verdict(verdict: &Verdict) -> Value {
+    let mut object = json!({"type": "sentence", "line": verdict.line, "words": verdict.words});
+    object["passed"] = verdict.passed().into();
+    object["wanted"] = verdict.wanted().into();
+    match &verdict.count {
+        Ok(count) => {
+            object["accepted"] = (count.to_u64() != Some(0)).into();
+            object["count"] = count.to_string().into();
+        }
+        Err(error) => object["error"] = error.to_string().into(),
+    }
+    object
 }
 
 /// An error or a lint, with its place if it has one.

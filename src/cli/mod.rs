@@ -18,9 +18,7 @@ mod protocol;
 mod run;
 mod sentences;
 mod session;
-mod stamp;
 mod train;
-mod workbench;
 
 use clap::Parser as _;
 use output::{Outcome, Stop};

@@ -27,12 +27,11 @@ impl From<Error> for Stop {
 /// Writes a line of results, at once.
 pub fn say(line: impl Display) -> Outcome {
     let mut output = io::stdout().lock();
-    output.write_all(format!("{line}\n").as_bytes()).and_then(|()| output.flush()).map_err(
-        |error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
-            _ => Error::error(format!("cannot write the output: {error}")).into(),
-        },
-    )
+    let written = output.write_all(format!("{line}\n").as_bytes()).and_then(|()| output.flush());
+    written.map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
+        _ => Error::error(format!("cannot write the output: {error}")).into(),
+    })
 }
 
 /// Writes a line that is not a result.

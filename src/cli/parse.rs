@@ -65,7 +65,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { flags, lattice, .. } = arguments;
     let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
     let mut parser = Parser::new(grammar.clone(), &options)?;
-    let (shown, mut wanted) = (arguments.shown(), arguments.shown());
+    let shown = arguments.shown();
+    let mut wanted = arguments.shown();
     if arguments.draw.is_some() {
         wanted.forest |= arguments.draws_forest();
         wanted.best = wanted.best.max(usize::from(!arguments.draws_forest()));
@@ -74,26 +75,26 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut show = |subject: Subject<'_>, parse: Parse| {
         number += 1;
         arguments.draw(&parse, number)?;
-        match flags.engine.json {
-            true => say(as_json(subject, &parse, &grammar, options.semiring, shown)),
-            false => say(format_args!(
-                "{}{}",
-                if number > 1 { "\n" } else { "" },
-                as_text(subject, &parse, options.semiring, shown)
-            )),
+        if flags.engine.json {
+            return say(as_json(subject, &parse, &grammar, options.semiring, shown));
         }
+        let gap = if number > 1 { "\n" } else { "" };
+        say(format_args!("{gap}{}", as_text(subject, &parse, options.semiring, shown)))
     };
     let Some(path) = &lattice.lattice else {
         return arguments.sentences.answer(
-            (&flags.engine, &options),
+            &flags.engine,
+            options.batch_size(),
             |batch| parser.parse_all(batch, wanted),
             |words, parse| show(Subject::Words(words), parse),
         );
     };
     let mut reading = LatticeOptions::default();
-    (reading.symbols, reading.acoustic_scale, reading.lm_scale) =
-        (lattice.symbols.clone(), lattice.acoustic_scale, lattice.lm_scale);
-    (reading.encoding, reading.limits) = (flags.engine.encoding, flags.engine.limits());
+    reading.symbols = lattice.symbols.clone();
+    reading.acoustic_scale = lattice.acoustic_scale;
+    reading.lm_scale = lattice.lm_scale;
+    reading.encoding = flags.engine.encoding;
+    reading.limits = flags.engine.limits();
     Lattice::load(path, &reading)?
         .iter()
         .try_for_each(|lattice| show(Subject::Lattice(lattice), parser.parse_lattice(lattice, wanted)?))
@@ -101,14 +102,16 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 impl Arguments {
     fn shown(&self) -> Wanted {
-        let (semiring, mut wanted) = (self.flags.engine.semiring, Wanted::default());
+        let semiring = self.flags.engine.semiring;
+        let mut wanted = Wanted::default();
         wanted.best = self.best.unwrap_or(match semiring {
             None | Some(SemiringKind::ViterbiDerivation) => 1,
             Some(SemiringKind::NBest) => 5,
             Some(_) => 0,
         });
         wanted.forest = self.forest || semiring == Some(SemiringKind::Forest);
-        (wanted.marginals, wanted.rejection) = (self.marginals, true);
+        wanted.marginals = self.marginals;
+        wanted.rejection = true;
         wanted
     }
 
@@ -125,11 +128,14 @@ impl Arguments {
         let Some(path) = &self.draw else { return Ok(()) };
         let mut name = path.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{number}"));
-        path.extension().into_iter().for_each(|extension| name.extend([".".as_ref(), extension]));
+        if let Some(extension) = path.extension() {
+            name.extend([".".as_ref(), extension]);
+        }
         let path = if number == 1 { path.clone() } else { path.with_file_name(name) };
-        let drawing = match self.draws_forest() {
-            true => parse.forest.as_ref().filter(|_| parse.accepted).map(chartlog::Forest::to_graphviz),
-            false => parse.best.first().map(|best| best.tree.to_svg()),
+        let drawing = if self.draws_forest() {
+            parse.forest.as_ref().filter(|_| parse.accepted).map(chartlog::Forest::to_graphviz)
+        } else {
+            parse.best.first().map(|best| best.tree.to_svg())
         };
         let Some(drawing) = drawing else {
             warn(format!("there is no parse to draw in {}", path.display()));
@@ -194,22 +200,18 @@ fn as_text(subject: Subject<'_>, parse: &Parse, semiring: SemiringKind, shown: W
     };
     let mut parts = vec![style(plain(&title)).bold().to_string(), verdict];
     if parse.accepted {
-        parts.extend((shown.best > 0).then(|| match parse.best.is_empty() {
-            true => "there is no best tree: a cycle makes trees better without end".to_owned(),
-            false => people::readings(&parse.best, matches!(subject, Subject::Lattice(_))),
-        }));
+        if shown.best > 0 && parse.best.is_empty() {
+            parts.push("there is no best tree: a cycle makes trees better without end".to_owned());
+        } else if shown.best > 0 {
+            parts.push(people::readings(&parse.best, matches!(subject, Subject::Lattice(_))));
+        }
         let is_unseen = |answer: &&String| {
             shown.best == 0 || parse.best.iter().all(|best| best.answer.as_ref() != Some(answer))
         };
         let label = if shown.best == 0 || parse.best.is_empty() { "answer" } else { "another answer" };
-        parts.extend(
-            parse
-                .answers
-                .iter()
-                .flatten()
-                .filter(is_unseen)
-                .map(|answer| format!("{label}: {}", plain(answer))),
-        );
+        for answer in parse.answers.as_deref().unwrap_or_default().iter().filter(is_unseen) {
+            parts.push(format!("{label}: {}", plain(answer)));
+        }
         parts.extend(parse.forest.as_ref().filter(|_| shown.forest).map(people::forest));
         parts.extend(parse.marginals.as_deref().map(people::marginals));
     }

@@ -2,7 +2,7 @@
 
 use super::output::plain;
 use chartlog::semiring::Wide;
-use chartlog::{Child, Forest, Marginal, Next, Reading, Rejection};
+use chartlog::{Child, Forest, Marginal, Next, NextWord, Reading, Rejection};
 use console::{Alignment, measure_text_width, pad_str, style};
 
 /// The most expected words that are listed.
@@ -24,19 +24,14 @@ pub fn weight(log: f64) -> String {
 pub fn table(rows: &[Vec<String>], numeric: &[usize]) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let width = |column| {
-        rows.iter()
-            .filter_map(|row: &Vec<String>| row.get(column))
-            .map(|cell: &String| measure_text_width(cell))
-            .max()
+        rows.iter().filter_map(|row| row.get(column)).map(|cell: &String| measure_text_width(cell)).max()
     };
-    let widths: Vec<usize> = (0..columns).map(|column| width(column).unwrap_or(0)).collect();
+    let widths: Vec<usize> = (0..columns).map(|column: usize| width(column).unwrap_or(0)).collect();
     let lines = rows.iter().enumerate().map(|(number, row)| {
         let side = |column| if numeric.contains(&column) { Alignment::Right } else { Alignment::Left };
-        let cells: Vec<_> = row
-            .iter()
-            .enumerate()
-            .map(|(column, cell)| pad_str(cell, widths[column], side(column), None))
-            .collect();
+        let pad =
+            |(column, cell): (usize, &String)| pad_str(cell, widths[column], side(column), None).into_owned();
+        let cells: Vec<_> = row.iter().enumerate().map(pad).collect();
         let line = cells.join("  ").trim_end().to_owned();
         if number == 0 { style(line).dim().to_string() } else { line }
     });
@@ -67,15 +62,17 @@ pub fn readings(readings: &[Reading], with_words: bool) -> String {
         if with_words {
             title += &format!("  {}", plain(&reading.words.join(" ")));
         }
-        let tags = reading.tags.iter().map(|tag| format!("\ntag: {}", plain(tag)));
-        let tags = tags.chain(reading.answer.iter().map(|answer| format!("\nanswer: {}", plain(answer))));
-        let derivation =
-            reading.derivation.iter().map(|tree| format!("\nderivation: {}", plain(&tree.to_string())));
-        format!(
-            "{title}\n{}{}",
-            plain(reading.tree.indented().trim_end()),
-            derivation.chain(tags).collect::<String>()
-        )
+        let mut block = format!("{title}\n{}", plain(reading.tree.indented().trim_end()));
+        if let Some(tree) = &reading.derivation {
+            block += &format!("\nderivation: {}", plain(&tree.to_string()));
+        }
+        for tag in &reading.tags {
+            block += &format!("\ntag: {}", plain(tag));
+        }
+        if let Some(answer) = &reading.answer {
+            block += &format!("\nanswer: {}", plain(answer));
+        }
+        block
     });
     blocks.collect::<Vec<_>>().join("\n")
 }
@@ -91,11 +88,12 @@ pub fn rejection(words: &[String], rejection: &Rejection) -> String {
     };
     let mut expected: Vec<String> =
         rejection.expected.iter().take(EXPECTED).map(|word| plain(word).into_owned()).collect();
-    expected.extend(
-        (rejection.expected.len() > EXPECTED)
-            .then(|| format!("and {} more", rejection.expected.len() - EXPECTED)),
-    );
-    expected.extend(rejection.could_end.then(|| "(the end)".to_owned()));
+    if rejection.expected.len() > EXPECTED {
+        expected.push(format!("and {} more", rejection.expected.len() - EXPECTED));
+    }
+    if rejection.could_end {
+        expected.push("(the end)".to_owned());
+    }
     let expected = if expected.is_empty() {
         "nothing: the grammar has no sentences".to_owned()
     } else {
@@ -106,10 +104,8 @@ pub fn rejection(words: &[String], rejection: &Rejection) -> String {
 }
 
 pub fn next(next: &Next, top: usize) -> String {
-    let rows = next
-        .top(top)
-        .into_iter()
-        .map(|next| vec![plain(next.word.unwrap_or("(the end)")).into_owned(), weight(next.log_p)]);
+    let row = |it: NextWord<'_>| vec![plain(it.word.unwrap_or("(the end)")).into_owned(), weight(it.log_p)];
+    let rows = next.top(top).into_iter().map(row);
     table(&[heading(&["next", "probability"])].into_iter().chain(rows).collect::<Vec<_>>(), &[1])
 }
 
@@ -119,12 +115,8 @@ pub fn forest(forest: &Forest) -> String {
         Child::Word(word) => format!(" {word:?}"),
     };
     let rules = forest.rules.iter().map(|rule| {
-        format!(
-            "{} ->{} [{}]",
-            rule.lhs,
-            rule.rhs.iter().map(child).collect::<String>(),
-            weight(rule.log_weight)
-        )
+        let rhs: String = rule.rhs.iter().map(child).collect();
+        format!("{} ->{rhs} [{}]", rule.lhs, weight(rule.log_weight))
     });
     plain(&rules.collect::<Vec<_>>().join("\n")).into_owned()
 }
@@ -134,11 +126,21 @@ pub fn marginals(marginals: &[Marginal]) -> String {
         let weights = [marginal.log_inside, marginal.log_outside, marginal.expected.ln()].map(weight);
         [plain(&marginal.node.to_string()).into_owned()].into_iter().chain(weights).collect()
     });
-    table(
-        &[heading(&["constituent", "inside", "outside", "expected"])]
-            .into_iter()
-            .chain(rows)
-            .collect::<Vec<_>>(),
-        &[1, 2, 3],
-    )
+    let titles = heading(&["constituent", "inside", "outside", "expected"]);
+    table(&[titles].into_iter().chain(rows).collect::<Vec<_>>(), &[1, 2, 3])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_weight_beyond_the_range_of_a_float_keeps_four_digits() {
+        assert_eq!(weight(2.5_f64.ln() - 1000.0 * std::f64::consts::LN_10), "2.500e-1000");
+    }
+
+    #[test]
+    fn a_mantissa_never_rounds_to_ten() {
+        assert_eq!(weight(9.9999e-9_f64.ln()), "1.000e-8");
+    }
 }

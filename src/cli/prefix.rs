@@ -44,38 +44,39 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let flags = &arguments.flags;
     let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
     if options.semiring == SemiringKind::Counting {
-        return Err(Error::error("`prefix` gives weights, not counts")
-            .with_help("`parse` and `session` count derivations")
-            .into());
+        let error = Error::error("`prefix` gives weights, not counts");
+        return Err(error.with_help("`parse` and `session` count derivations").into());
     }
     let mut parser = Parser::new(grammar.clone(), &options)?;
     let for_people = !flags.engine.json && !arguments.tsv;
     let mut wanted = Wanted::default();
-    (wanted.best, wanted.next, wanted.rejection) =
-        (arguments.best.unwrap_or(0), arguments.next.is_some(), for_people);
+    wanted.best = arguments.best.unwrap_or(0);
+    wanted.next = arguments.next.is_some();
+    wanted.rejection = for_people;
     if arguments.tsv {
         say("sentence\tposition\tword\tlog_prefix\tsurprisal")?;
     }
-    let (mut totals, mut warned) = (Totals::default(), false);
+    let mut totals = Totals::default();
+    let mut warned = false;
     let show = |words: &Vec<String>, prefixes: Prefixes| {
-        prefixes.warning.iter().filter(|_| !std::mem::replace(&mut warned, true)).for_each(report);
+        if !warned && let Some(warning) = &prefixes.warning {
+            report(warning);
+            warned = true;
+        }
         totals.add(&prefixes);
-        match (flags.engine.json, arguments.tsv) {
-            (true, _) => say(arguments.as_json(words, &prefixes, &grammar)),
-            (_, true) if words.is_empty() => Ok(()),
-            (_, true) => say(as_rows(totals.read, words, &prefixes)),
-            _ => say(format_args!(
-                "{}{}",
-                if totals.read > 1 { "\n" } else { "" },
-                arguments.as_text(words, &prefixes)
-            )),
+        if flags.engine.json {
+            say(arguments.as_json(words, &prefixes, &grammar))
+        } else if !arguments.tsv {
+            let gap = if totals.read > 1 { "\n" } else { "" };
+            say(format_args!("{gap}{}", arguments.as_text(words, &prefixes)))
+        } else if words.is_empty() {
+            Ok(())
+        } else {
+            say(as_rows(totals.read, words, &prefixes))
         }
     };
-    let outcome = arguments.sentences.answer(
-        (&flags.engine, &options),
-        |batch| parser.prefixes_all(batch, wanted),
-        show,
-    );
+    let work = |batch: &[&Vec<String>]| parser.prefixes_all(batch, wanted);
+    let outcome = arguments.sentences.answer(&flags.engine, options.batch_size(), work, show);
     match totals.summary().filter(|_| options.semiring == SemiringKind::Inside) {
         Some(summary) if for_people => say(format_args!("\n{summary}"))?,
         Some(summary) => remark(summary),
@@ -97,17 +98,16 @@ impl Totals {
 
     fn summary(&self) -> Option<String> {
         let Self { read, scored, events, log_probability } = *self;
-        let left_out = if read > scored {
-            format!("; {} of {read} sentences have no probability and are left out", read - scored)
-        } else {
-            String::new()
-        };
-        (scored > 0).then(|| {
-            format!(
-                "perplexity {:.4} over {events} words and sentence ends{left_out}",
-                (-log_probability / events as f64).exp()
-            )
-        })
+        if scored == 0 {
+            return None;
+        }
+        let perplexity = (-log_probability / events as f64).exp();
+        let mut summary = format!("perplexity {perplexity:.4} over {events} words and sentence ends");
+        if read > scored {
+            summary +=
+                &format!("; {} of {read} sentences have no probability and are left out", read - scored);
+        }
+        Some(summary)
     }
 }
 
@@ -143,7 +143,9 @@ impl Arguments {
         }
         let next = prefixes.next.as_ref().zip(self.next).filter(|_| prefixes.rejection.is_none());
         parts.extend(next.map(|(next, top)| people::next(next, top)));
-        parts.extend((!prefixes.best.is_empty()).then(|| people::readings(&prefixes.best, true)));
+        if !prefixes.best.is_empty() {
+            parts.push(people::readings(&prefixes.best, true));
+        }
         parts.join("\n")
     }
 }
@@ -153,15 +155,10 @@ fn as_rows(sentence: usize, words: &[String], prefixes: &Prefixes) -> String {
     let number = |value: f64| {
         if value.is_nan() { "NA".to_owned() } else { (value + 0.0).to_string().replace("inf", "Inf") }
     };
-    let rows = words.iter().zip(&prefixes.log_prefix).zip(prefixes.surprisal()).zip(1..).map(
-        |(((word, log), bits), position): (_, usize)| {
-            format!(
-                "{sentence}\t{position}\t\"{}\"\t{}\t{}",
-                plain(word).replace('"', "\"\""),
-                number(*log),
-                number(bits)
-            )
-        },
-    );
+    let rows = words.iter().zip(&prefixes.log_prefix).zip(prefixes.surprisal());
+    let rows = rows.zip(1_usize..).map(|(((word, log), bits), position)| {
+        let word = plain(word).replace('"', "\"\"");
+        format!("{sentence}\t{position}\t\"{word}\"\t{}\t{}", number(*log), number(bits))
+    });
     rows.collect::<Vec<_>>().join("\n")
 }

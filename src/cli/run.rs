@@ -4,7 +4,7 @@ use super::cluster::ClusterFlags;
 use super::flags::EngineFlags;
 use super::output::{Outcome, plain, say};
 use super::protocol::{read_request, serve};
-use chartlog::{Database, Error, Options, Program, SemiringKind, Term, Value};
+use chartlog::{Database, Error, Options, Program, ProofLine, SemiringKind, Term, Value};
 use chartlog_engine::Item;
 use chartlog_parsers::text::write_atomically;
 use serde::Deserialize;
@@ -70,7 +70,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     if arguments.updates {
         serve(&arguments.flags, |request, reply| update(&mut database, read_request(request)?, reply))?;
-        arguments.output.iter().try_for_each(|folder| write(folder, &program, &mut database))?;
+        if let Some(folder) = &arguments.output {
+            write(folder, &program, &mut database)?;
+        }
     }
     Ok(())
 }
@@ -78,9 +80,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 impl Arguments {
     fn evaluate(&self, program: &Program, options: &Options) -> Result<Database, Error> {
         let mut database = Database::new(program, options)?;
-        self.facts
-            .iter()
-            .try_for_each(|folder| database.insert_files(folder, self.flags.encoding, &options.limits))?;
+        if let Some(folder) = &self.facts {
+            database.insert_files(folder, self.flags.encoding, &options.limits)?;
+        }
         database.commit()?;
         Ok(database)
     }
@@ -89,12 +91,13 @@ impl Arguments {
 /// A row and its value, as a line of a file. A symbol is written bare, unless it would break the line.
 fn line(row: &[Term], value: &Value) -> String {
     let field = |term: &Term| {
-        term.as_symbol()
-            .filter(|text| !text.contains(['\t', '\n', '\r']))
-            .map_or_else(|| term.to_string(), str::to_owned)
+        let bare = term.as_symbol().filter(|text| !text.contains(['\t', '\n', '\r']));
+        bare.map_or_else(|| term.to_string(), str::to_owned)
     };
-    let fields: Vec<String> =
-        row.iter().map(field).chain((*value != Value::True).then(|| value.to_string())).collect();
+    let mut fields: Vec<String> = row.iter().map(field).collect();
+    if *value != Value::True {
+        fields.push(value.to_string());
+    }
     if fields.is_empty() { "()".to_owned() } else { fields.join("\t") }
 }
 
@@ -111,10 +114,10 @@ fn write(folder: &Path, program: &Program, database: &mut Database) -> Result<()
 fn print(program: &Program, database: &mut Database, as_json: bool) -> Outcome {
     for relation in program.outputs() {
         for rows in database.rows(relation)?.chunks(1000) {
-            let lines = rows.iter().map(|(row, value)| match (as_json, value) {
-                (true, _) => record(relation, row, Some(value)).to_string(),
-                (_, Value::True) => format!("{}.", item(relation, row)),
-                (_, Value::Derivations(_) | Value::Forest(_)) => format!("{}\t{value}", item(relation, row)),
+            let lines = rows.iter().map(|(row, value)| match value {
+                _ if as_json => record(relation, row, Some(value)).to_string(),
+                Value::True => format!("{}.", item(relation, row)),
+                Value::Derivations(_) | Value::Forest(_) => format!("{}\t{value}", item(relation, row)),
                 _ => format!("{value} :: {}.", item(relation, row)),
             });
             say(plain(&lines.collect::<Vec<_>>().join("\n")))?;
@@ -148,26 +151,17 @@ fn record(relation: &str, row: &[Term], value: Option<&Value>) -> serde_json::Va
 }
 
 fn update(database: &mut Database, update: Update, reply: &mut serde_json::Value) -> Result<(), Error> {
-    let terms = |row: &[serde_json::Value]| -> Result<Vec<Term>, Error> {
-        let term = |column: &serde_json::Value| {
-            column.as_i64().map(Term::Int).or_else(|| column.as_str().map(Term::from_field))
-        };
-        row.iter()
-            .map(|column| {
-                term(column)
-                    .ok_or_else(|| Error::error(format!("a column is a string or an integer, not {column}")))
-            })
-            .collect()
+    let term = |column: &serde_json::Value| {
+        let term = column.as_i64().map(Term::Int).or_else(|| column.as_str().map(Term::from_field));
+        term.ok_or_else(|| Error::error(format!("a column is a string or an integer, not {column}")))
     };
+    let terms = |row: &[serde_json::Value]| row.iter().map(term).collect::<Result<Vec<Term>, Error>>();
     match update {
         Update::Insert { relation, row, weight } => database.insert(&relation, &terms(&row)?, weight)?,
         Update::Remove { relation, row, .. } => database.remove(&relation, &terms(&row)?)?,
     }
-    reply["changes"] = database
-        .commit()?
-        .iter()
-        .map(|change| record(&change.relation, &change.row, change.value.as_ref()))
-        .collect();
+    let changes = database.commit()?;
+    reply["changes"] = changes.iter().map(|it| record(&it.relation, &it.row, it.value.as_ref())).collect();
     Ok(())
 }
 
@@ -188,16 +182,15 @@ fn explain(arguments: &Arguments, program: &Program, mut options: Options, fact:
         database.rows(&relation)?.into_iter().find(|(other, _)| *other == row).map(|(_, value)| value);
     if arguments.flags.json {
         let mut object = record(&relation, &row, value.as_ref());
-        object["proof"] = lines
-            .iter()
-            .map(|line| json!({"depth": line.depth, "relation": line.relation, "row": columns(&line.row)}))
-            .collect();
+        let step =
+            |it: &ProofLine| json!({"depth": it.depth, "relation": it.relation, "row": columns(&it.row)});
+        object["proof"] = lines.iter().map(step).collect();
         return say(object);
     }
-    let lines = lines
-        .iter()
-        .map(|line| format!("{}{}", "  ".repeat(line.depth.min(INDENTS)), item(&line.relation, &line.row)));
-    let (proof, fact) = (lines.collect::<Vec<_>>().join("\n"), item(&relation, &row));
+    let indent = |line: &ProofLine| "  ".repeat(line.depth.min(INDENTS));
+    let lines = lines.iter().map(|line| format!("{}{}", indent(line), item(&line.relation, &line.row)));
+    let proof = lines.collect::<Vec<_>>().join("\n");
+    let fact = item(&relation, &row);
     say(plain(&match value {
         None => format!("{fact} has no proof"),
         Some(_) if proof.is_empty() => {

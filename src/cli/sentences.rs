@@ -2,7 +2,7 @@
 
 use super::flags::EngineFlags;
 use super::output::{Outcome, Progress, Stop, report, say};
-use chartlog::{Error, Options};
+use chartlog::Error;
 use chartlog_parsers::text::{self, Line, Lines};
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -36,24 +36,26 @@ impl Sentences {
     /// order. A sentence that is refused gets an error of its own, and makes the exit status 2.
     pub fn answer<T>(
         &self,
-        (flags, options): (&EngineFlags, &Options),
+        flags: &EngineFlags,
+        batch_size: usize,
         mut work: impl FnMut(&[&Words]) -> Result<Vec<Result<T, Error>>, Error>,
         mut show: impl FnMut(&Words, T) -> Outcome,
     ) -> Outcome {
-        let size = options.batch_size();
-        let (arrivals, progress) = (self.read(flags, size)?, self.progress(flags)?);
-        let (mut done, mut refused) = (0, false);
+        let arrivals = self.read(flags, batch_size)?;
+        let progress = self.progress(flags)?;
+        let mut done = 0;
+        let mut refused = false;
         while let Ok(first) = arrivals.recv() {
-            let batch: Vec<_> = [first].into_iter().chain(arrivals.try_iter()).take(size).collect();
+            let batch: Vec<_> = [first].into_iter().chain(arrivals.try_iter()).take(batch_size).collect();
             let sentences: Vec<&Words> =
                 batch.iter().flatten().filter_map(|(_, words)| words.as_ref().ok()).collect();
             let mut results = work(&sentences)?.into_iter();
             for arrival in batch {
                 let (number, words) = arrival?;
-                let result = words
-                    .as_ref()
-                    .map_err(Clone::clone)
-                    .and_then(|_| results.next().expect("a result for each sentence"));
+                let result = match &words {
+                    Ok(_) => results.next().expect("a result for each sentence"),
+                    Err(error) => Err(error.clone()),
+                };
                 let words = words.unwrap_or_default();
                 refused |= result.is_err();
                 progress.aside(|| match result {

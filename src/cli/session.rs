@@ -59,11 +59,8 @@ pub struct Server {
 impl Server {
     pub fn new(arguments: &Arguments) -> Outcome<Self> {
         let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, &arguments.flags)?;
-        Ok(Self {
-            session: Session::with_options(grammar, &options)?,
-            semiring: options.semiring,
-            warned: false,
-        })
+        let session = Session::with_options(grammar, &options)?;
+        Ok(Self { session, semiring: options.semiring, warned: false })
     }
 
     pub fn answer(&mut self, mut request: Map<String, Value>, reply: &mut Value) -> Result<(), Error> {
@@ -106,20 +103,21 @@ impl Server {
             Request::AddRule { rule } => return self.session.add_rule(&rule).map(changed),
             Request::RemoveRule { rule } => return self.session.remove_rule(&rule).map(changed),
             Request::Load { text } => {
-                return self.session.load(&text).map(changed).inspect(|_| self.warned = false);
+                let streams = self.session.load(&text)?;
+                self.warned = false;
+                return Ok(changed(streams));
             }
             Request::Next { top } => {
                 return Ok(Some(("next", json::next(&stream.next()?, top.unwrap_or(usize::MAX)))));
             }
             Request::Answers {} => {
-                let answers = stream
-                    .answers()?
-                    .ok_or_else(|| Error::error("only DCGs and feature grammars have answers"))?;
+                let refusal = || Error::error("only DCGs and feature grammars have answers");
+                let answers = stream.answers()?.ok_or_else(refusal)?;
                 return Ok(Some(("answers", answers.into())));
             }
             Request::Best { top } => {
-                let (best, with_words) =
-                    (stream.best(top.unwrap_or(1))?, stream.state().status != Status::Complete);
+                let best = stream.best(top.unwrap_or(1))?;
+                let with_words = stream.state().status != Status::Complete;
                 return Ok(Some(("best", json::best(&best, self.session.grammar(), with_words))));
             }
         };

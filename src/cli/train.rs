@@ -71,15 +71,18 @@ fn estimate(arguments: &Arguments, path: &Path) -> Outcome<Grammar> {
         let progress = Progress::new(sentences.len());
         let iteration = chartlog::train(&grammar, &sentences, &options, |done| progress.set(done))?;
         drop(progress);
-        let (log_likelihood, skipped) = (iteration.log_likelihood, iteration.skipped);
+        let log_likelihood = iteration.log_likelihood;
+        let skipped = iteration.skipped;
         let record = json!({"iteration": number, "log_likelihood": json::number(log_likelihood), "sentences": sentences.len() - skipped, "skipped": skipped});
-        match (flags.engine.json, &arguments.output) {
-            (true, Some(_)) => say(record)?,
-            (true, None) => remark(record),
-            (false, _) => remark(format_args!(
+        if !flags.engine.json {
+            remark(format_args!(
                 "iteration {number}: log-likelihood {log_likelihood:.6}; {skipped} of {} sentences skipped for having no parse",
                 sentences.len()
-            )),
+            ));
+        } else if arguments.output.is_some() {
+            say(record)?;
+        } else {
+            remark(record);
         }
         grammar = iteration.grammar;
     }

@@ -21,10 +21,8 @@ impl<V: Clone + 'static> Database<V> {
         let program = self.program.clone();
         let outcome = program.inputs().try_for_each(|(name, columns)| {
             let path = folder.as_ref().join(format!("{name}.facts"));
-            if folder.as_ref().is_dir()
-                && !path.exists()
-                && program.rules.relation(name).is_some_and(|relation| relation.derived)
-            {
+            let has_facts = program.rules.relation(name).is_some_and(|relation| relation.derived);
+            if has_facts && folder.as_ref().is_dir() && !path.exists() {
                 return Ok(());
             }
             self.insert_rows(name, columns, &text::read(&path, encoding, limits)?)
@@ -33,33 +31,32 @@ impl<V: Clone + 'static> Database<V> {
     }
 
     fn insert_rows(&mut self, relation: &str, columns: usize, source: &Source) -> Result<(), Error> {
-        let (kind, mut weights) = (self.kind, HashMap::<Vec<Term>, f64>::new());
-        let (is_quoted, mut end) = (is_quoted(source.text()), 0);
+        let kind = self.kind;
+        let mut weights = HashMap::<Vec<Term>, f64>::new();
+        let is_quoted = is_quoted(source.text());
+        let mut end = 0;
         for line in source.text().split_inclusive('\n') {
-            let (start, text) = (end, line.trim_end_matches('\n'));
+            let start = end;
+            let text = line.trim_end_matches('\n');
             end += line.len();
             if text.trim().is_empty() {
                 continue;
             }
             let refuse = |message: &str| source.error(start..start + text.len(), message);
-            let mut fields: Vec<Cow<'_, str>> = fields(text)
-                .map(|field| unquoted(field).filter(|_| is_quoted).map_or(field.into(), Cow::Owned))
-                .collect();
+            let read = |field| unquoted(field).filter(|_| is_quoted).map_or(Cow::from(field), Cow::Owned);
+            let mut fields: Vec<_> = fields(text).map(read).collect();
             while fields.len() > columns
                 && fields.last().is_some_and(|field| field.is_empty() || (columns == 0 && *field == "()"))
             {
                 fields.pop();
             }
             if fields.len() != columns && fields.len() != columns + 1 {
-                let error = refuse(&format!(
-                    "`{relation}` has {columns} columns and may have a weight, but this line has {}",
-                    fields.len()
-                ));
-                return Err(if fields.len() == 1 {
-                    error.with_help("put tabs between the columns")
-                } else {
-                    error
-                });
+                let found = fields.len();
+                let message = format!(
+                    "`{relation}` has {columns} columns and may have a weight, but this line has {found}"
+                );
+                let error = refuse(&message);
+                return Err(if found == 1 { error.with_help("put tabs between the columns") } else { error });
             }
             let row: Vec<Term> = fields[..columns].iter().map(|field| Term::from_field(field)).collect();
             let weight =
@@ -73,7 +70,9 @@ impl<V: Clone + 'static> Database<V> {
             if sum.is_some() {
                 insert(&row, sum)?;
             }
-            weights.extend(sum.or(weight).map(|weight| (row, weight)));
+            if let Some(weight) = sum.or(weight) {
+                weights.insert(row, weight);
+            }
         }
         Ok(())
     }
@@ -108,5 +107,23 @@ fn joined(kind: Option<SemiringKind>, a: f64, b: f64) -> f64 {
         Some(SemiringKind::Tropical) => a.min(b),
         Some(SemiringKind::Inside) | None => a + b,
         Some(_) => a.max(b),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_are_syntax_only_if_every_text_has_them() {
+        assert!(is_quoted("\"a\"\t1\n\"b\"\t2.5\n"));
+        assert!(!is_quoted("\"a\"\t1\nb\t2.5\n"));
+        assert!(!is_quoted("1\t2\n"));
+    }
+
+    #[test]
+    fn a_doubled_quote_is_one_and_a_lone_quote_is_a_symbol() {
+        assert_eq!(unquoted("\"a\"\"b\"").as_deref(), Some("a\"b"));
+        assert_eq!(unquoted("\""), None);
     }
 }

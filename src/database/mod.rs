@@ -92,37 +92,29 @@ impl<V: Clone + 'static> Database<V> {
     ) -> Result<Self, Error> {
         let local = program.inputs().map(|(name, _)| name.to_owned()).collect();
         let demands = program.outputs().map(|name| (name.to_owned(), Demand::Watched)).collect();
-        let mut engine = Engine::new(
-            program.rules.clone(),
-            semiring,
-            chartlog_engine::Options { local, demands, runtime: options.runtime() },
-        )?;
+        let options = chartlog_engine::Options { local, demands, runtime: options.runtime() };
+        let mut engine = Engine::new(program.rules.clone(), semiring, options)?;
         let space = engine.open();
         engine.commit()?;
-        Ok(Self {
-            program: program.clone(),
-            kind: None,
-            backend: Box::new(Running { engine, space, convert }),
-        })
+        let backend = Box::new(TypedBackend { engine, space, convert });
+        Ok(Self { program: program.clone(), kind: None, backend })
     }
 
     /// Stages a fact, or a new weight for one. Without a weight it has the semiring's one.
     pub fn insert(&mut self, relation: &str, row: &[Term], weight: Option<f64>) -> Result<(), Error> {
-        match weight {
-            Some(weight) if !weight.is_finite() => {
-                Err(Error::error(format!("the weight {weight} is not a finite number")))
-            }
-            _ => self.backend.insert(relation, row, weight.map(Wide::from)),
+        if let Some(weight) = weight.filter(|weight| !weight.is_finite()) {
+            return Err(Error::error(format!("the weight {weight} is not a finite number")));
         }
+        self.backend.insert(relation, row, weight.map(Wide::from))
     }
 
     /// Stages the removal of a fact, which must be there.
     pub fn remove(&mut self, relation: &str, row: &[Term]) -> Result<(), Error> {
-        let fact = || chartlog_engine::Item { relation: relation.into(), row: row.to_vec() };
-        self.backend
-            .remove(relation, row)?
-            .then_some(())
-            .ok_or_else(|| Error::error(format!("no fact {}", fact())))
+        if self.backend.remove(relation, row)? {
+            return Ok(());
+        }
+        let fact = chartlog_engine::Item { relation: relation.into(), row: row.to_vec() };
+        Err(Error::error(format!("no fact {fact}")))
     }
 
     /// Forgets what is staged.
@@ -157,9 +149,11 @@ impl<V: Clone + 'static> Database<V> {
         }
         self.program.check_output(relation, Some(row.len()))?;
         let Proofs { items, proofs } = self.backend.prove(relation, row)?;
+        // The steps are in preorder, so this stack holds the depth of each antecedent that is still to come.
         let mut depths = vec![0];
         let lines = proofs.iter().flat_map(|proof| &proof.steps).map(|step| {
-            let (depth, item) = (depths.pop().unwrap_or(0), &items[step.item]);
+            let depth = depths.pop().unwrap_or(0);
+            let item = &items[step.item];
             depths.extend(std::iter::repeat_n(depth + 1, step.antecedents));
             ProofLine { depth, relation: item.relation.to_string(), row: item.row.clone() }
         });
@@ -177,13 +171,13 @@ trait Backend<V>: Send {
     fn prove(&mut self, relation: &str, row: &[Term]) -> Result<Proofs, Error>;
 }
 
-struct Running<S: Semiring, F> {
+struct TypedBackend<S: Semiring, F> {
     engine: Engine<S>,
     space: Space,
     convert: F,
 }
 
-impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for Running<S, F> {
+impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for TypedBackend<S, F> {
     fn insert(&mut self, relation: &str, row: &[Term], weight: Option<Wide>) -> Result<(), Error> {
         self.engine.insert(self.space, relation, row, weight)
     }
@@ -206,15 +200,12 @@ impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for Running<S, F>
     }
 
     fn rows(&mut self, relation: &str) -> Result<Vec<(Vec<Term>, V)>, Error> {
-        Ok(self
-            .engine
-            .rows(self.space, relation, &[])?
-            .iter()
-            .map(|(row, weight)| (row.to_vec(), (self.convert)(weight)))
-            .collect())
+        let rows = self.engine.rows(self.space, relation, &[])?;
+        Ok(rows.iter().map(|(row, weight)| (row.to_vec(), (self.convert)(weight))).collect())
     }
 
     fn prove(&mut self, relation: &str, row: &[Term]) -> Result<Proofs, Error> {
-        Ok(self.engine.best(relation, vec![(self.space, row.to_vec())], 1)?.swap_remove(0)?)
+        let mut answers = self.engine.best(relation, vec![(self.space, row.to_vec())], 1)?;
+        Ok(answers.pop().expect("one answer for the one goal")?)
     }
 }

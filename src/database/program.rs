@@ -27,15 +27,9 @@ impl Program {
     fn read(source: &Source) -> Result<Self, Error> {
         let rules = chartlog_rules::Program::parse(source)?;
         let declared = rules.relations().iter().any(|relation| relation.output);
-        let outputs = rules
-            .relations()
-            .iter()
-            .filter(|relation| if declared { relation.output } else { relation.derived });
-        Ok(Self {
-            outputs: outputs.map(|relation| relation.name.to_string()).collect(),
-            rules,
-            source: source.clone(),
-        })
+        let outputs = rules.relations().iter().filter(|it| if declared { it.output } else { it.derived });
+        let outputs = outputs.map(|relation| relation.name.to_string()).collect();
+        Ok(Self { rules, source: source.clone(), outputs })
     }
 
     /// The same program with one of its relations as its only output.
@@ -46,6 +40,11 @@ impl Program {
         Ok(Self { outputs: vec![relation.to_owned()], ..self.clone() })
     }
 
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        self.source.name()
+    }
+
     /// Its text.
     pub fn text(&self) -> &str {
         self.source.text()
@@ -53,11 +52,8 @@ impl Program {
 
     /// The inputs, each with its number of columns.
     pub fn inputs(&self) -> impl Iterator<Item = (&str, usize)> {
-        self.rules
-            .relations()
-            .iter()
-            .filter(|relation| relation.input)
-            .map(|relation| (&*relation.name, relation.arity))
+        let inputs = self.rules.relations().iter().filter(|relation| relation.input);
+        inputs.map(|relation| (&*relation.name, relation.arity))
     }
 
     /// The relations that `.output` names, or if it names none, all that have rules.

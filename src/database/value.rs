@@ -24,15 +24,17 @@ pub enum Value {
 
 pub(super) fn forest(forest: &Forest) -> Value {
     let Graph { items, edges } = forest.graph();
-    let rules = items
-        .iter()
-        .zip(&edges)
-        .flat_map(|(item, edges)| edges.iter().map(move |edge| (item, edge)))
-        .map(|(item, edge)| {
+    let mut rules = Vec::new();
+    for (item, edges) in items.iter().zip(&edges) {
+        for edge in edges {
             let body: Vec<String> = edge.antecedents.iter().map(|&below| items[below].to_string()).collect();
-            if body.is_empty() { format!("{item}.") } else { format!("{item} :- {}.", body.join(", ")) }
-        });
-    let mut rules: Vec<String> = rules.collect();
+            rules.push(if body.is_empty() {
+                format!("{item}.")
+            } else {
+                format!("{item} :- {}.", body.join(", "))
+            });
+        }
+    }
     rules.sort_unstable();
     rules.dedup();
     Value::Forest(rules)

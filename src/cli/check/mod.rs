@@ -1,15 +1,12 @@
 //! `chartlog check`
 
-mod contrast;
 mod report;
 mod watch;
 
 use super::flags::GrammarFlags;
 use super::output::{Outcome, Stop};
-use super::workbench::{Verdict, Workbench, judge};
-use chartlog::{Error, Session};
+use chartlog::{Error, Session, Suite, Verdict};
 use chartlog_parsers::authoring::review;
-use chartlog_parsers::authoring::suite::{self, Case};
 use chartlog_parsers::model::Lint;
 use chartlog_parsers::text;
 use report::Report;
@@ -48,9 +45,10 @@ impl Findings {
 }
 
 impl Arguments {
-    fn cases(&self) -> Result<Vec<Case>, Error> {
-        let Some(path) = &self.suite else { return Ok(Vec::new()) };
-        Ok(suite::read(&text::read(path, self.flags.engine.encoding, &self.flags.engine.limits())?))
+    fn read_suite(&self) -> Result<Suite, Error> {
+        let Some(path) = &self.suite else { return Ok(Suite::default()) };
+        let source = text::read(path, self.flags.engine.encoding, &self.flags.engine.limits())?;
+        Ok(Suite::from_text(source.text()))
     }
 
     fn report(&self) -> Report {
@@ -61,15 +59,17 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let started = Instant::now();
-    let mut bench = Workbench::new(&arguments.grammar, &arguments.flags)?;
+    let mut workbench = arguments.flags.workbench(&arguments.grammar)?;
     // A file that cannot be read is most likely misnamed, so not even a watch waits for it.
-    let (text, cases) = (bench.stored_text()?, arguments.cases()?);
+    let text = workbench.stored_text()?;
+    let suite = arguments.read_suite()?;
     if arguments.watch {
-        return watch::run(arguments, bench);
+        return watch::run(arguments, workbench);
     }
-    bench.load(&text)?;
-    let (session, report) = (bench.session.as_mut().expect("the grammar loaded"), arguments.report());
-    let findings = check_all(session, cases, &report)?;
+    workbench.load(&text)?;
+    let session = workbench.session.as_mut().expect("the grammar loaded");
+    let report = arguments.report();
+    let findings = check_all(session, &suite, &report)?;
     report.summary(&findings, None, started.elapsed())?;
     if findings.verdicts.iter().any(|verdict| verdict.count.is_err()) {
         Err(Stop::Status(2))
@@ -81,10 +81,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Prints all but the summary.
-fn check_all(session: &mut Session, cases: Vec<Case>, report: &Report) -> Outcome<Findings> {
+fn check_all(session: &mut Session, suite: &Suite, report: &Report) -> Outcome<Findings> {
     let lints = review::lints(session)?;
     report.lints(&lints)?;
-    let verdicts = judge(session, cases)?;
+    let verdicts = suite.judge(session)?;
     for verdict in verdicts.iter().filter(|verdict| report.json || !verdict.passed()) {
         report.sentence(session, verdict, None)?;
     }

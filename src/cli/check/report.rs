@@ -1,12 +1,11 @@
 //! What `check` prints, for people or as JSON.
 
 use super::Findings;
-use super::contrast::contrast;
 use crate::cli::output::{self, Outcome, plain, say};
-use crate::cli::workbench::Verdict;
 use crate::cli::{json, people};
 use chartlog::semiring::Count;
-use chartlog::{Error, Reading, Session};
+use chartlog::{Error, Reading, Session, Verdict};
+use chartlog_parsers::authoring::{Change, ChangeKind, contrast};
 use chartlog_parsers::model::{Lint, WeightedRule};
 use chartlog_parsers::text;
 use console::style;
@@ -24,13 +23,6 @@ pub struct Report {
     pub suite: Option<String>,
 }
 
-/// What a save did to a sentence.
-#[derive(Clone, Copy)]
-pub struct Change<'a> {
-    pub name: &'static str,
-    pub was: Option<&'a Count>,
-}
-
 impl Report {
     fn shown(&self, items: usize, most: usize) -> usize {
         if self.json || self.all { items } else { items.min(most) }
@@ -46,12 +38,14 @@ impl Report {
 
     pub fn lints(&self, lints: &[Lint]) -> Outcome {
         for run in lints.chunk_by(|a, b| a.kind == b.kind) {
-            let (kind, shown) = (run[0].kind.name(), self.shown(run.len(), MOST_LINTS));
+            let kind = run[0].kind.name();
+            let shown = self.shown(run.len(), MOST_LINTS);
             for Lint { diagnostic, .. } in &run[..shown] {
-                match self.json {
-                    true => say(json::diagnostic(kind, diagnostic)),
-                    false => say(diagnostic.render(console::colors_enabled())),
-                }?;
+                if self.json {
+                    say(json::diagnostic(kind, diagnostic))?;
+                } else {
+                    say(diagnostic.render(console::colors_enabled()))?;
+                }
             }
             if shown < run.len() {
                 say(format!("and {} more of the kind `{kind}`; --all lists them", run.len() - shown))?;
@@ -64,29 +58,29 @@ impl Report {
         let shown = self.shown(lints.len(), MOST_LINTS);
         for lint in &lints[..shown] {
             let message = lint.diagnostic.message();
-            match self.json {
-                true => say(json!({"type": "resolved", "kind": lint.kind.name(), "message": message})),
-                false => say(format!("{} {}", style("resolved").green().bold(), plain(message))),
-            }?;
+            if self.json {
+                say(json!({"type": "resolved", "kind": lint.kind.name(), "message": message}))?;
+            } else {
+                say(format!("{} {}", style("resolved").green().bold(), plain(message)))?;
+            }
         }
         if shown < lints.len() {
-            say(format!("and {} more are resolved", lints.len() - shown))
-        } else {
-            Ok(())
+            say(format!("and {} more are resolved", lints.len() - shown))?;
         }
+        Ok(())
     }
 
     /// A sentence that fails, or has newly become ambiguous, comes with where it dies or with its parses.
     pub fn sentence(&self, session: &mut Session, verdict: &Verdict, change: Option<Change<'_>>) -> Outcome {
         let needs_reason = verdict.count.is_ok()
-            && (!verdict.passed() || change.is_some_and(|change| change.name == "ambiguous"));
-        let mut stream = verdict.stream(session);
+            && (!verdict.passed() || change.is_some_and(|change| change.kind == ChangeKind::Ambiguous));
+        let mut stream = session.stream(&verdict.stream);
         let rejection = if needs_reason { stream.rejection()? } else { None };
         let readings = if needs_reason && rejection.is_none() { stream.best(2)? } else { Vec::new() };
         if self.json {
-            let mut object = verdict.to_json();
-            if let Some(Change { name, was }) = change {
-                object["change"] = name.into();
+            let mut object = json::verdict(verdict);
+            if let Some(Change { kind, was }) = change {
+                object["change"] = name(kind).into();
                 object["was"] = was.map(Count::to_string).into();
             }
             if let Some(rejection) = rejection {
@@ -98,17 +92,17 @@ impl Report {
             return say(object);
         }
         let reason = match rejection {
-            Some(rejection) => people::rejection(&verdict.case.words, &rejection),
-            None => format!("{}\n{}", plain(&verdict.case.words.join(" ")), parses(&readings)),
+            Some(rejection) => people::rejection(&verdict.words, &rejection),
+            None => format!("{}\n{}", plain(&verdict.words.join(" ")), parses(&readings)),
         };
         say(format!("{}\n    {}", self.headline(verdict, change), reason.trim_end().replace('\n', "\n    ")))
     }
 
     fn headline(&self, verdict: &Verdict, change: Option<Change<'_>>) -> String {
-        let label = style(change.map_or("failed", |change| change.name)).bold();
-        let label = match change.map(|change| change.name) {
+        let label = style(change.map_or("failed", |change| name(change.kind))).bold();
+        let label = match change.map(|change| change.kind) {
             _ if !verdict.passed() => label.red(),
-            Some("fixed" | "added") => label.green(),
+            Some(ChangeKind::Fixed | ChangeKind::Added) => label.green(),
             _ => label.yellow(),
         };
         let mut outcome = match &verdict.count {
@@ -116,9 +110,13 @@ impl Report {
             Ok(count) => counted(count, "parse"),
             Err(error) => error.to_string(),
         };
-        outcome.extend(change.and_then(|change| change.was).map(|was| format!(", was {was}")));
-        outcome.extend((!verdict.passed()).then(|| format!(", should have {}", verdict.wanted())));
-        format!("{label} {}:{}: {outcome}", plain(self.suite.as_deref().unwrap_or("")), verdict.case.line)
+        if let Some(Change { was: Some(was), .. }) = change {
+            outcome += &format!(", was {was}");
+        }
+        if !verdict.passed() {
+            outcome += &format!(", should have {}", verdict.wanted());
+        }
+        format!("{label} {}:{}: {outcome}", plain(self.suite.as_deref().unwrap_or("")), verdict.line)
     }
 
     pub fn unused(&self, session: &mut Session) -> Outcome {
@@ -134,31 +132,36 @@ impl Report {
         }
         let mut line_ends = HashMap::<&str, Vec<usize>>::new();
         for WeightedRule { rule, place, .. } in &rules[..shown] {
-            let (file, text) = (place.source.name(), place.source.text());
+            let file = place.source.name();
+            let text = place.source.text();
             let ends =
                 line_ends.entry(file).or_insert_with(|| text.match_indices('\n').map(|end| end.0).collect());
             let line = ends.partition_point(|&end| end < place.span.start) + 1;
             let written = text.get(place.span.clone()).filter(|_| is_compiled);
             let rule = written.map_or_else(|| rule.to_string(), |written| text::words(written).join(" "));
-            match self.json {
-                true => say(json!({"type": "unused", "rule": rule, "file": file, "line": line})),
-                false => say(plain(&format!("    {file}:{line}: {rule}"))),
-            }?;
+            if self.json {
+                say(json!({"type": "unused", "rule": rule, "file": file, "line": line}))?;
+            } else {
+                say(plain(&format!("    {file}:{line}: {rule}")))?;
+            }
         }
         if shown < rules.len() {
-            say(format!("    and {} more; --all lists them", rules.len() - shown))
-        } else {
-            Ok(())
+            say(format!("    and {} more; --all lists them", rules.len() - shown))?;
         }
+        Ok(())
     }
 
     /// `changed` counts the sentences that a save changed.
     pub fn summary(&self, findings: &Findings, changed: Option<usize>, time: Duration) -> Outcome {
-        let (failed, lints) = (findings.failed(), findings.lints.len());
-        let (passed, milliseconds) = (findings.verdicts.len() - failed, time.as_micros() as f64 / 1e3);
+        let failed = findings.failed();
+        let lints = findings.lints.len();
+        let passed = findings.verdicts.len() - failed;
+        let milliseconds = time.as_micros() as f64 / 1e3;
         if self.json {
             let mut object = json!({"type": "summary", "passed": passed, "failed": failed, "lints": lints});
-            changed.into_iter().for_each(|changed| object["changed"] = changed.into());
+            if let Some(changed) = changed {
+                object["changed"] = changed.into();
+            }
             object["milliseconds"] = milliseconds.into();
             return say(object);
         }
@@ -170,6 +173,16 @@ impl Report {
         parts.push(counted(lints, "warning"));
         let line = style(parts.join(", ")).bold();
         say(format!("{} ({milliseconds:.0} ms)", if failed > 0 { line.red() } else { line.green() }))
+    }
+}
+
+fn name(kind: ChangeKind) -> &'static str {
+    match kind {
+        ChangeKind::Added => "added",
+        ChangeKind::Broke => "broke",
+        ChangeKind::Fixed => "fixed",
+        ChangeKind::Ambiguous => "ambiguous",
+        ChangeKind::Changed => "changed",
     }
 }
 

@@ -1,12 +1,13 @@
 //! A file that is open in the editor.
 
-use crate::cli::stamp::Stamp;
 use chartlog::{Error, GrammarOptions};
+use chartlog_parsers::authoring::Stamp;
 use chartlog_parsers::text::{Document, Style};
 use serde_json::{Value, json};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
+#[derive(Default)]
 pub struct File {
     name: String,
     /// `None` for a text that has no file, and so cannot be saved.
@@ -35,8 +36,7 @@ fn version_of(text: &str) -> String {
 
 impl File {
     pub fn unsaved(name: &str, text: String) -> Self {
-        let (version, (options, stamp, style)) = (version_of(&text), Default::default());
-        Self { name: name.to_owned(), path: None, options, stamp, text, version, style }
+        Self { name: name.to_owned(), version: version_of(&text), text, ..Self::default() }
     }
 
     pub fn open(path: &Path, options: GrammarOptions) -> Result<Self, Error> {
@@ -51,7 +51,9 @@ impl File {
         let Some(path) = self.path.as_ref().filter(|path| path.exists()) else { return Ok(()) };
         self.stamp = Stamp::of(path);
         let Document { text, style, .. } = Document::open(path, self.options.encoding, &self.options.limits)?;
-        (self.version, self.text, self.style) = (version_of(&text), text, style);
+        self.version = version_of(&text);
+        self.text = text;
+        self.style = style;
         Ok(())
     }
 

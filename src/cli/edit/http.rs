@@ -26,7 +26,8 @@ impl<'a> Request<'a> {
     /// Reads up to the body.
     pub fn read(connection: &'a TcpStream) -> Option<Self> {
         connection.set_read_timeout(Some(PATIENCE)).ok()?;
-        let (mut reader, mut head) = (BufReader::new(connection), Vec::new());
+        let mut reader = BufReader::new(connection);
+        let mut head = Vec::new();
         let mut bounded = reader.by_ref().take(LARGEST_HEAD);
         while bounded.read_until(b'\n', &mut head).ok()? > "\r\n".len() {}
         let mut headers = [httparse::EMPTY_HEADER; 100];

@@ -1,8 +1,8 @@
 //! `chartlog edit`
 
-mod analyst;
 mod file;
 mod http;
+mod replies;
 mod server;
 
 use super::flags::GrammarFlags;

@@ -1,11 +1,11 @@
 //! What the page may ask for. No request names a path: there are only the grammar and the suite.
 
 use super::Arguments;
-use super::analyst::Analyst;
 use super::file::{File, Saved};
 use super::http::{Request, Response};
+use super::replies;
 use crate::cli::output::Outcome;
-use crate::cli::workbench::Workbench;
+use chartlog_parsers::authoring::analysis::Analysis;
 use serde::Deserialize;
 use serde_json::json;
 use std::net::TcpStream;
@@ -52,9 +52,9 @@ enum Which {
 pub struct Server {
     port: u16,
     largest_body: usize,
-    /// Locked apart from the analyst, so that a save never waits for a slow parse.
+    /// Locked apart from the analysis, so that a save never waits for a slow parse.
     files: [Mutex<File>; 2],
-    analyst: Mutex<Analyst>,
+    analysis: Mutex<Analysis>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -63,10 +63,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Server {
     pub fn new(Arguments { grammar, suite, flags, .. }: &Arguments, port: u16) -> Outcome<Self> {
-        let bench = Workbench::new(grammar, flags)?;
-        let grammar = match bench.is_builtin() {
-            true => File::unsaved(&grammar.to_string_lossy(), bench.stored_text()?),
-            false => File::open(grammar, flags.grammar_options())?,
+        let workbench = flags.workbench(grammar)?;
+        let grammar = if workbench.is_builtin() {
+            File::unsaved(&grammar.to_string_lossy(), workbench.stored_text()?)
+        } else {
+            File::open(grammar, flags.grammar_options())?
         };
         let suite = suite.as_ref().map(|path| File::open(path, flags.grammar_options())).transpose()?;
         Ok(Self {
@@ -74,7 +75,7 @@ impl Server {
             largest_body: flags.engine.limits().max_file_size,
             files: [grammar, suite.unwrap_or_else(|| File::unsaved("scratch", String::new()))]
                 .map(Mutex::new),
-            analyst: Mutex::new(Analyst::new(bench)),
+            analysis: Mutex::new(Analysis::new(workbench)),
         })
     }
 
@@ -118,7 +119,7 @@ impl Server {
             Call::Open { file: which } => file(which).describe(),
             Call::Versions => {
                 let [grammar, suite] = self.files.each_ref().map(|file| lock(file).version().to_owned());
-                let is_stale = self.analyst.try_lock().is_ok_and(|analyst| analyst.is_stale());
+                let is_stale = self.analysis.try_lock().is_ok_and(|analysis| analysis.is_stale());
                 json!({"grammar": grammar, "suite": suite, "imports_changed": is_stale})
             }
             Call::Save { file: which, text, base } => {
@@ -127,9 +128,12 @@ impl Server {
                     Saved::Conflict(version) => json!({"saved": false, "version": version}),
                 }
             }
-            Call::Check { grammar, suite } => lock(&self.analyst).check(grammar, &suite).map_err(refusal)?,
+            Call::Check { grammar, suite } => {
+                replies::check(&mut lock(&self.analysis), grammar, &suite).map_err(refusal)?
+            }
             Call::Inspect { sentence, rank } => {
-                lock(&self.analyst).inspect(&sentence, rank).map_err(refusal)?
+                let inspection = lock(&self.analysis).inspect(&sentence, rank).map_err(refusal)?;
+                inspection.map(replies::inspection).into()
             }
         };
         Ok(Response::json(200, &reply))

@@ -14,6 +14,7 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    /// A file that is missing has the default stamp.
     pub fn of(path: impl AsRef<Path>) -> Self {
         let stamp = |file: Metadata| Self {
             modified: file.modified().ok(),

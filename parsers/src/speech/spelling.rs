@@ -1,8 +1,8 @@
 //! From a recogniser's spelling of words to the grammar's.
 
-use chartlog::Grammar;
-use chartlog_parsers::formats::is_marker;
-use chartlog_parsers::text;
+use crate::formats::is_marker;
+use crate::model::Grammar;
+use crate::text;
 use std::collections::{HashMap, HashSet};
 
 /// Other signs, as in `c++`, `#` and `50%`, belong to their word.
@@ -11,7 +11,7 @@ const PUNCTUATION: &str = ".,;:!?\"'()-–—…‘’“”„«»¿¡。、，
 /// What Vosk writes for a word that it does not know. Unlike a noise, it was said.
 const UNKNOWN: &str = "[unk]";
 
-pub struct Spelling {
+pub(super) struct Spelling {
     /// The words of the grammar, by their folded form.
     words: HashMap<String, String>,
     fillers: HashSet<String>,
@@ -60,5 +60,29 @@ impl Spelling {
     fn known(&self, grammar: &Grammar, token: &str) -> Option<String> {
         let exact = [token, trimmed(token)].into_iter().find(|word| grammar.knows(word));
         exact.map(str::to_owned).or_else(|| self.words.get(&folded(token)).cloned())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spelled(text: &str) -> String {
+        let rules = "S -> 'twenty' 'one' 'US' 'us' 'c++' 'x-ray'";
+        let grammar = Grammar::from_text(rules, &Default::default()).unwrap();
+        Spelling::new(&grammar, &["uh".to_owned()]).words(&grammar, text).join(" ")
+    }
+
+    #[test]
+    fn a_word_is_matched_exactly_then_folded_then_in_parts() {
+        assert_eq!(
+            spelled("US, Us C++ X-ray Twenty-one. Twenty-two"),
+            "US us c++ x-ray twenty one twenty-two"
+        );
+    }
+
+    #[test]
+    fn fillers_and_noises_are_dropped_but_an_unknown_word_is_not() {
+        assert_eq!(spelled("Uh, [NOISE] ... [unk] one"), "[unk] one");
     }
 }

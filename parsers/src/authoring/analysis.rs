@@ -1,0 +1,132 @@
+//! What an editor shows of a grammar and of one sentence, from one live session.
+//!
+//! The sentence is the stream named `""`. Each answer costs only what changed since the last.
+
+use super::{Stamp, Workbench, review};
+use crate::model::{Lint, Node, Reading};
+use crate::session::{Session, State, Status};
+use crate::{Prefixes, Wanted, text};
+use chartlog_rules::Diagnostic;
+use std::path::PathBuf;
+
+/// The most parses that can be stepped through.
+const MOST_PARSES: usize = 1000;
+/// The most words whose chart is listed.
+const LONGEST_CHART: usize = 60;
+
+/// Follows the text of a grammar and a sentence as they are typed.
+pub struct Analysis {
+    workbench: Workbench,
+    /// The text that was last tried. `imports` and `lints` are as they were then.
+    text: Option<String>,
+    imports: Vec<(PathBuf, Stamp)>,
+    lints: Result<Vec<Lint>, Diagnostic>,
+    words: Vec<String>,
+    recomputed: Vec<(usize, usize)>,
+}
+
+/// All that is shown of one sentence. One part may pass a limit that the others stay within.
+pub struct Inspection {
+    /// The sentence.
+    pub words: Vec<String>,
+    /// Where it stands.
+    pub state: State,
+    /// The spans that the last edit, of the sentence or of the rules, recomputed.
+    pub recomputed: Vec<(usize, usize)>,
+    /// Its prefix weights, what may follow, and where it goes wrong.
+    pub prefixes: Result<Prefixes, Diagnostic>,
+    /// The parse that was asked for, or the last if there are fewer.
+    pub parse: Result<Option<RankedParse>, Diagnostic>,
+    /// Every constituent, unless the sentence is too long.
+    pub chart: Result<Option<Vec<Node>>, Diagnostic>,
+}
+
+/// One of the parses of a sentence.
+pub struct RankedParse {
+    /// From 0, for the best.
+    pub rank: usize,
+    /// Whether there is no other to step to.
+    pub is_last: bool,
+    /// The parse itself.
+    pub reading: Reading,
+    /// For each node of its tree, in preorder, the text and the place of its rule.
+    pub origins: Vec<Option<Diagnostic>>,
+}
+
+impl Analysis {
+    /// It has no grammar until [`Analysis::lint`] is given one that loads.
+    pub fn new(workbench: Workbench) -> Self {
+        Self { workbench, text: None, imports: vec![], lints: Ok(vec![]), words: vec![], recomputed: vec![] }
+    }
+
+    /// The session, under the last grammar that loaded.
+    pub fn session(&mut self) -> Option<&mut Session> {
+        self.workbench.session.as_mut()
+    }
+
+    /// Whether a file that the grammar imports has changed since it was read.
+    pub fn is_stale(&self) -> bool {
+        self.imports.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
+    }
+
+    /// Makes `text` the grammar, and gives its lints. After an error, the last good grammar stays.
+    pub fn lint(&mut self, text: String) -> Result<&[Lint], &Diagnostic> {
+        if self.text.as_ref() != Some(&text) || self.is_stale() {
+            self.lints = self.load(&text);
+            let imports = self.workbench.imports().into_iter();
+            self.imports = imports.map(|path| (path.clone(), Stamp::of(path))).collect();
+            self.text = Some(text);
+        }
+        self.lints.as_deref()
+    }
+
+    fn load(&mut self, text: &str) -> Result<Vec<Lint>, Diagnostic> {
+        let work = self.workbench.session.as_ref().map(Session::work);
+        self.workbench.load(text)?;
+        let session = self.workbench.session.as_mut().expect("the grammar loaded");
+        // Typing a comment or a space is no edit of the rules.
+        if work != Some(session.work()) {
+            self.recomputed = review::recomputed(session.stream(""))?;
+        }
+        review::lints(session)
+    }
+
+    /// Inspects a sentence and its parse of the given `rank`, if any grammar has loaded.
+    pub fn inspect(&mut self, sentence: &str, rank: usize) -> Result<Option<Inspection>, Diagnostic> {
+        let Some(session) = &mut self.workbench.session else { return Ok(None) };
+        let words = text::words(sentence);
+        // The lengths differ if a grammar of another kind has brought a new session.
+        if words != self.words || session.state().length != words.len() {
+            session.set(&words)?;
+            self.recomputed = review::recomputed(session.stream(""))?;
+            self.words.clone_from(&words);
+        }
+        let has_chart = words.len() <= LONGEST_CHART;
+        Ok(Some(Inspection {
+            words,
+            state: session.state(),
+            recomputed: self.recomputed.clone(),
+            prefixes: session.stream("").prefixes(Wanted {
+                next: true,
+                rejection: true,
+                ..Wanted::default()
+            }),
+            parse: ranked_parse(session, rank),
+            chart: if has_chart { review::constituents(session.stream("")).map(Some) } else { Ok(None) },
+        }))
+    }
+}
+
+fn ranked_parse(session: &mut Session, rank: usize) -> Result<Option<RankedParse>, Diagnostic> {
+    if session.state().status != Status::Complete {
+        return Ok(None);
+    }
+    // One more than is shown tells whether there is another to step to.
+    let readings = session.best(MOST_PARSES.min(rank.saturating_add(2)))?;
+    let rank = rank.min(readings.len().saturating_sub(1));
+    let is_last = rank + 1 == readings.len();
+    let Some(reading) = readings.into_iter().nth(rank) else { return Ok(None) };
+    let rules = review::origins(session, &reading).into_iter();
+    let origins = rules.map(|rule| rule.map(|rule| rule.place.error(rule.rule.to_string()))).collect();
+    Ok(Some(RankedParse { rank, is_last, reading, origins }))
+}
