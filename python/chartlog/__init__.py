@@ -8,20 +8,22 @@
 'man'
 
 A `Session` follows words as they arrive, a `Parser` takes whole sentences and lattices, and a
-`Database` runs any rule `Program`. Logarithms are natural: `-inf` stands for weight zero, and
-`inf` for a sum that diverges.
+`Database` runs any rule `Program`. A `Suite` judges a grammar, and a `Listener` follows a speech
+recogniser. Logarithms are natural: `-inf` stands for weight zero, and `inf` for a sum that diverges.
 """
 
 from ._database import Change, Database, Program, ProofLine, Term
 from ._errors import Error, GrammarWarning
 from ._grammar import Grammar, Treebank
 from ._lattice import Lattice
+from ._listener import Listener
 from ._native import VERSION as __version__
 from ._native import Compound
 from ._options import Algorithm, Limits
 from ._parser import Parser, Training, train
-from ._results import ForestRule, Marginal, NextWord, Node, Parse, Prefixes, Reading, Rejection, State
+from ._results import ForestRule, Marginal, NextWord, Node, Parse, Prefixes, Reading, Rejection, Reply, State, Verdict
 from ._session import Session
+from ._suite import Suite
 from ._tree import Tree
 
 __all__ = [
@@ -35,6 +37,7 @@ __all__ = [
     "GrammarWarning",
     "Lattice",
     "Limits",
+    "Listener",
     "Marginal",
     "NextWord",
     "Node",
@@ -45,12 +48,15 @@ __all__ = [
     "ProofLine",
     "Reading",
     "Rejection",
+    "Reply",
     "Session",
     "State",
+    "Suite",
     "Term",
     "Training",
     "Tree",
     "Treebank",
+    "Verdict",
     "__version__",
     "train",
 ]

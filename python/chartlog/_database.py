@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from . import _native
-from ._options import Limits, Path, working
+from ._options import Limits, Path, engine_options
 
 Term: TypeAlias = "int | str | _native.Compound | tuple[Term, ...]"
 Row: TypeAlias = "tuple[Term, ...]"
@@ -44,7 +44,7 @@ class Program:
     @classmethod
     def from_string(cls, text: str) -> Program:
         """Reads a text."""
-        return cls(_native.Program(text))
+        return cls(_native.Program("<program>", text))
 
     @property
     def inputs(self) -> dict[str, int]:
@@ -55,6 +55,12 @@ class Program:
     def outputs(self) -> list[str]:
         """The relations that `.output` names, or if it names none, all that have rules."""
         return self._native.outputs()
+
+    def __getstate__(self) -> tuple[str, str]:
+        return self._native.source()
+
+    def __setstate__(self, source: tuple[str, str]) -> None:
+        self._native = _native.Program(*source)
 
 
 class Database:
@@ -77,7 +83,7 @@ class Database:
         workers: int = 1,
         limits: Limits | None = None,
     ) -> None:
-        self._native = _native.Database(program._native, facts, working(semiring, None, None, workers, limits))
+        self._native = _native.Database(program._native, facts, engine_options(semiring, None, None, workers, limits))
 
     def insert(self, relation: str, row: Sequence[Term], weight: float | None = None) -> list[Change]:
         """Adds a fact, or gives one a new weight, and lists what that changed in the outputs."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import GrammarWarning
-from ._options import Limits, Path
+from ._options import GrammarOptions, Limits, Path
 from ._tree import Tree
 
 if TYPE_CHECKING:
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 class Grammar:
     """Weighted rules and a start symbol. It never changes: a `Session` edits a copy of its own.
 
-    `str` gives its rules in a notation that `from_string` reads back exactly.
+    `str` gives its rules in a notation that `from_string` reads back exactly. A pickle also keeps
+    its own notation and its options, and needs none of its files.
     """
 
     def __init__(self, native: _native.Grammar) -> None:
@@ -47,8 +48,8 @@ class Grammar:
             normalize: Scales the weights of each left-hand side to sum to 1, also after edits.
             ignore_case: Compares words in lower case.
         """
-        loading = format, encoding, start, normalize, ignore_case, limits
-        return cls._checked(_native.Grammar.load(path, loading))
+        options = GrammarOptions(format, encoding, start, normalize, ignore_case, limits)
+        return cls._checked(_native.Grammar.load(path, options))
 
     @classmethod
     def from_string(
@@ -62,18 +63,18 @@ class Grammar:
         limits: Limits | None = None,
     ) -> Grammar:
         """Reads a text, as `load` does a file."""
-        loading = format, None, start, normalize, ignore_case, limits
-        return cls._checked(_native.Grammar.from_text(text, loading))
+        options = GrammarOptions(format, None, start, normalize, ignore_case, limits)
+        return cls._checked(_native.Grammar.from_text(text, options))
 
     @classmethod
     def from_nltk(cls, grammar: nltk.CFG, *, normalize: bool = False, ignore_case: bool = False) -> Grammar:
         """Converts one of NLTK's `CFG`, `PCFG` or `FeatureGrammar`."""
         from nltk.grammar import FeatureGrammar, ProbabilisticProduction, is_terminal
 
-        loading = None, None, None, normalize, ignore_case, None
+        options = GrammarOptions(None, None, None, normalize, ignore_case, None)
         if isinstance(grammar, FeatureGrammar):
             text = "\n".join([f"%start {grammar.start()!r}", *map(str, grammar.productions())])
-            return cls._checked(_native.Grammar.from_text(text, ("fcfg", *loading[1:])))
+            return cls._checked(_native.Grammar.from_text(text, options._replace(format="fcfg")))
         # Weights that are written twice add up, but a rule without one counts once.
         weighted = isinstance(grammar.productions()[0], ProbabilisticProduction)
         rules = grammar.productions() if weighted else dict.fromkeys(grammar.productions())
@@ -81,7 +82,7 @@ class Grammar:
             (str(rule.lhs()), [(str(x), is_terminal(x)) for x in rule.rhs()], rule.prob() if weighted else 1.0)
             for rule in rules
         ]
-        return cls._checked(_native.Grammar.from_productions(str(grammar.start()), productions, loading))
+        return cls._checked(_native.Grammar.from_productions(str(grammar.start()), productions, options))
 
     @classmethod
     def _checked(cls, native: _native.Grammar) -> Grammar:
@@ -102,6 +103,12 @@ class Grammar:
     def rules(self) -> dict[str, float]:
         """The weight of each rule, such as `"NP -> Det N"`, in the order in which they were written."""
         return dict(self._native.rules())
+
+    def __getstate__(self) -> str:
+        return self._native.snapshot()
+
+    def __setstate__(self, snapshot: str) -> None:
+        self._native = _native.Grammar.restore(snapshot)
 
     def __str__(self) -> str:
         return self._native.text()

@@ -31,7 +31,7 @@ class Lattice:
             symbols: The table of words, for a lattice that numbers them.
             acoustic_scale, lm_scale: Override the scales in the file.
         """
-        lattices = _native.Lattice.load(path, symbols, (acoustic_scale, lm_scale), encoding, limits)
+        lattices = _native.Lattice.load(path, symbols, acoustic_scale, lm_scale, encoding, limits)
         return [cls(lattice) for lattice in lattices]
 
     @classmethod

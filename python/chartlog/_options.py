@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from . import _native
 from ._errors import Error
@@ -33,6 +33,15 @@ class Limits:
     max_repeat: int | None = None
 
 
+class GrammarOptions(NamedTuple):
+    format: str | None
+    encoding: str | None
+    start: str | None
+    normalize: bool
+    ignore_case: bool
+    limits: Limits | None
+
+
 class Algorithm:
     """A parsing algorithm, which is a rule program. `str` gives its rules."""
 
@@ -56,12 +65,13 @@ class Algorithm:
         return f"<Algorithm {self._native.name()}>"
 
 
-def working(
+def engine_options(
     semiring: str, algorithm: Algorithm | Path | None, unknown: str | None, workers: int, limits: Limits | None
-) -> _native.Working:
+) -> _native.Options:
     if algorithm is not None and not isinstance(algorithm, Algorithm):
         algorithm = Algorithm.load(algorithm)
-    return semiring, None if algorithm is None else algorithm._native, unknown, workers, limits
+    native = None if algorithm is None else algorithm._native
+    return {"semiring": semiring, "algorithm": native, "unknown": unknown, "workers": workers, "limits": limits}
 
 
 def split(words: Words) -> list[str]:

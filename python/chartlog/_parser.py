@@ -11,7 +11,7 @@ from . import _native, _results
 from ._errors import GrammarWarning
 from ._grammar import Grammar
 from ._lattice import Lattice
-from ._options import Algorithm, Limits, Path, Words, split, split_all, working
+from ._options import Algorithm, Limits, Path, Words, engine_options, split, split_all
 from ._results import Parse, Prefixes, Reading
 
 
@@ -31,7 +31,7 @@ class Parser:
         workers: int = 1,
         limits: Limits | None = None,
     ) -> None:
-        self._native = _native.Parser(grammar._native, working(semiring, algorithm, unknown, workers, limits))
+        self._native = _native.Parser(grammar._native, engine_options(semiring, algorithm, unknown, workers, limits))
         self._wants_forest = semiring == "forest"
 
     def parse(
@@ -39,16 +39,19 @@ class Parser:
     ) -> Parse:
         """Weighs a sentence or a lattice, and finds up to `best` trees. `best=0` saves that time."""
         if isinstance(sentence, Lattice):
-            wishes = best, forest or self._wants_forest, marginals
-            return _results.parse(self._native.parse_lattice(sentence._native, wishes))
+            wanted = self._wanted(best, forest, marginals)
+            return _results.parse(self._native.parse_lattice(sentence._native, wanted))
         return self.parse_all([sentence], best=best, forest=forest, marginals=marginals)[0]
 
     def parse_all(
         self, sentences: Iterable[Words], *, best: int = 1, forest: bool = False, marginals: bool = False
     ) -> list[Parse]:
         """Parses sentences side by side on the workers."""
-        rows = self._native.parse(split_all(sentences), (best, forest or self._wants_forest, marginals))
+        rows = self._native.parse(split_all(sentences), self._wanted(best, forest, marginals))
         return [_results.parse(row) for row in rows]
+
+    def _wanted(self, best: int, forest: bool, marginals: bool) -> _native.Wanted:
+        return {"best": best, "forest": forest or self._wants_forest, "marginals": marginals}
 
     def prefixes(self, sentence: Words) -> Prefixes:
         """Gives each word its prefix weight and surprisal."""
@@ -93,8 +96,11 @@ def train(
     limits: Limits | None = None,
 ) -> Training:
     """Estimates the weights of a grammar from sentences, by inside-outside expectation maximisation."""
-    corpus, options = split_all(sentences), working("inside", algorithm, unknown, workers, limits)
-    native, log_likelihoods, skipped = grammar._native, [], 0
+    corpus = split_all(sentences)
+    options = engine_options("inside", algorithm, unknown, workers, limits)
+    native = grammar._native
+    log_likelihoods = []
+    skipped = 0
     for _ in range(iterations):
         native, log_likelihood, skipped = _native.train(native, corpus, options)
         log_likelihoods.append(log_likelihood)

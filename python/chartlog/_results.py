@@ -139,6 +139,50 @@ class Prefixes:
     log_total: float
 
 
+@dataclass(slots=True)
+class Verdict:
+    """What a grammar makes of one line of a `Suite`.
+
+    Attributes:
+        line: From 1.
+        passed: Whether the sentence has as many parses as the suite asks for.
+        wanted: How many that is: `"some"`, a number or `"inf"`.
+        count: How many it has: an `int`, or `math.inf`. It is `None` if there is an `error`.
+        error: The message, if the sentence passes a limit.
+        stream: The name of the stream that holds it. Ask that for its parses, or for why it has none.
+    """
+
+    line: int
+    words: list[str]
+    passed: bool
+    wanted: str
+    count: int | float | None
+    error: str | None
+    stream: str
+
+
+@dataclass(slots=True)
+class Reply:
+    """What a grammar makes of a recogniser's hypothesis.
+
+    Attributes:
+        words: The words that were parsed, as the grammar spells them.
+        final: Whether the hypothesis ended the utterance.
+        alternative: Which was chosen, from 0, if there were several.
+        done: Whether the command is complete and no word can follow it.
+        next: What may follow, likeliest first, if that was asked for.
+        best: The best readings, once the command is complete.
+    """
+
+    words: list[str]
+    final: bool
+    state: State
+    alternative: int | None
+    done: bool
+    next: list[NextWord] | None
+    best: list[Reading]
+
+
 def readings(rows: list[_native.Reading]) -> list[Reading]:
     return [
         Reading(log_weight, Tree(tree), words, tags, derivation and Tree(derivation), answer)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from . import _native, _results
 from ._errors import GrammarWarning
 from ._grammar import Grammar
-from ._options import Algorithm, Limits, Path, Words, split, working
+from ._options import Algorithm, Limits, Path, Words, engine_options, split
 from ._results import ForestRule, Marginal, NextWord, Reading, Rejection, State
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Session:
         workers: int = 1,
         limits: Limits | None = None,
     ) -> None:
-        self._native = _native.Session(grammar._native, working(semiring, algorithm, unknown, workers, limits))
+        self._native = _native.Session(grammar._native, engine_options(semiring, algorithm, unknown, workers, limits))
         self._shared = _Shared(self._native, grammar)
 
     @property
@@ -117,7 +117,8 @@ class Session:
         return self._changed(self._native.set(self._name, split(words)))
 
     def _changed(self, row: _native.State) -> State:
-        state, shared = State(*row), self._shared
+        state = State(*row)
+        shared = self._shared
         if shared.abandoned:
             shared.sweep()
         if state.log_prefix == math.inf and not shared.warned:
@@ -189,7 +190,9 @@ class Session:
     def stream(self, name: str) -> Session:
         """The input of this name under the same grammar. One that was never used is empty."""
         other = Session.__new__(Session)
-        other._native, other._shared, other._name = self._native, self._shared, name
+        other._native = self._native
+        other._shared = self._shared
+        other._name = name
         return other
 
     def streams(self) -> list[str]:

@@ -1,8 +1,8 @@
 //! Rule programs, and what follows from their facts.
 
 use crate::error::OrRaise;
-use crate::interrupt::Guarded;
-use crate::options::{self, Working};
+use crate::interrupt::Interruptible;
+use crate::options::{self, Options};
 use crate::results::Count;
 use crate::term;
 use pyo3::prelude::*;
@@ -18,13 +18,17 @@ pub struct Program(chartlog::Program);
 #[pymethods]
 impl Program {
     #[new]
-    fn new(text: &str) -> PyResult<Self> {
-        chartlog::Program::from_text("<program>", text).map(Self).or_raise()
+    fn new(name: &str, text: &str) -> PyResult<Self> {
+        chartlog::Program::from_text(name, text).map(Self).or_raise()
     }
 
     #[staticmethod]
     fn load(path: PathBuf) -> PyResult<Self> {
         chartlog::Program::load(path).map(Self).or_raise()
+    }
+
+    fn source(&self) -> (&str, &str) {
+        (self.0.name(), self.0.text())
     }
 
     fn inputs(&self) -> Vec<(&str, usize)> {
@@ -55,19 +59,21 @@ fn value(value: chartlog::Value) -> Value {
 }
 
 #[pyclass(frozen)]
-pub struct Database(Guarded<chartlog::Database>);
+pub struct Database(Interruptible<chartlog::Database>);
 
 #[pymethods]
 impl Database {
     #[new]
-    fn new(py: Python<'_>, program: &Program, facts: Option<PathBuf>, working: Working) -> PyResult<Self> {
-        let options = options::working(working)?;
+    fn new(py: Python<'_>, program: &Program, facts: Option<PathBuf>, given: Options) -> PyResult<Self> {
+        let options = options::engine(given)?;
         let database = || {
             let mut database = chartlog::Database::new(&program.0, &options)?;
-            facts.iter().try_for_each(|folder| database.insert_files(folder, None, &options.limits))?;
+            if let Some(folder) = &facts {
+                database.insert_files(folder, None, &options.limits)?;
+            }
             database.commit().map(|_| database)
         };
-        Guarded::new(py, &options.interrupt, database).map(Self)
+        Interruptible::new(py, &options.interrupt, database).map(Self)
     }
 
     /// Removes and then inserts, all or nothing.
@@ -77,29 +83,20 @@ impl Database {
         insert: Vec<Fact<'py>>,
         remove: Vec<Fact<'py>>,
     ) -> PyResult<Vec<(String, Row<'py>, Option<Value>)>> {
-        let facts = |facts: Vec<Fact<'py>>| -> PyResult<Vec<_>> {
-            facts
-                .into_iter()
-                .map(|(relation, row, weight)| Ok((relation, term::row(&row)?, weight)))
-                .collect()
-        };
-        let (insert, remove) = (facts(insert)?, facts(remove)?);
+        let read = |(relation, row, weight): Fact<'py>| Ok((relation, term::row(&row)?, weight));
+        let insert: Vec<_> = insert.into_iter().map(read).collect::<PyResult<_>>()?;
+        let remove: Vec<_> = remove.into_iter().map(read).collect::<PyResult<_>>()?;
         let changes = self.0.long(py, |database| {
-            let staged = remove
-                .iter()
-                .try_for_each(|(relation, row, _)| database.remove(relation, row))
-                .and_then(|()| {
-                    insert
-                        .iter()
-                        .try_for_each(|(relation, row, weight)| database.insert(relation, row, *weight))
-                });
-            staged.inspect_err(|_| database.discard())?;
+            for (relation, row, _) in &remove {
+                database.remove(relation, row).inspect_err(|_| database.discard())?;
+            }
+            for (relation, row, weight) in &insert {
+                database.insert(relation, row, *weight).inspect_err(|_| database.discard())?;
+            }
             database.commit()
         })?;
-        changes
-            .into_iter()
-            .map(|each| Ok((each.relation, term::tuple(py, &each.row)?, each.value.map(value))))
-            .collect()
+        let change = |it: chartlog::Change| Ok((it.relation, term::tuple(py, &it.row)?, it.value.map(value)));
+        changes.into_iter().map(change).collect()
     }
 
     fn rows<'py>(&self, py: Python<'py>, relation: &str) -> PyResult<Vec<(Row<'py>, Value)>> {

@@ -1,7 +1,7 @@
-//! Grammars, and the treebanks that they can be read off.
+//! Grammars, the suites that judge them, and the treebanks that they can be read off.
 
 use crate::error::{self, OrRaise};
-use crate::options::{self, Limits, Loading};
+use crate::options::{self, GrammarOptions, Limits};
 use crate::tree::Tree;
 use chartlog::{Rule, Symbol};
 use pyo3::prelude::*;
@@ -16,19 +16,19 @@ pub struct Grammar(pub chartlog::Grammar);
 #[pymethods]
 impl Grammar {
     #[staticmethod]
-    fn load(py: Python<'_>, path: PathBuf, loading: Loading) -> PyResult<Self> {
-        let options = options::loading(loading)?;
+    fn load(py: Python<'_>, path: PathBuf, given: GrammarOptions) -> PyResult<Self> {
+        let options = options::grammar(given)?;
         py.detach(|| chartlog::Grammar::load(path, &options)).map(Self).or_raise()
     }
 
     #[staticmethod]
-    fn from_text(py: Python<'_>, text: &str, loading: Loading) -> PyResult<Self> {
-        let options = options::loading(loading)?;
+    fn from_text(py: Python<'_>, text: &str, given: GrammarOptions) -> PyResult<Self> {
+        let options = options::grammar(given)?;
         py.detach(|| chartlog::Grammar::from_text(text, &options)).map(Self).or_raise()
     }
 
     #[staticmethod]
-    fn from_productions(start: &str, productions: Vec<Production>, loading: Loading) -> PyResult<Self> {
+    fn from_productions(start: &str, productions: Vec<Production>, given: GrammarOptions) -> PyResult<Self> {
         let symbol = |(name, is_word): (String, bool)| {
             if is_word { Symbol::Word(name.into()) } else { Symbol::Category(name.into()) }
         };
@@ -37,7 +37,16 @@ impl Grammar {
         };
         let rules: Vec<_> = productions.into_iter().map(rule).collect();
         let rules = rules.iter().map(|(rule, weight)| (rule, *weight));
-        chartlog::Grammar::from_rules(start, rules, &options::loading(loading)?).map(Self).or_raise()
+        chartlog::Grammar::from_rules(start, rules, &options::grammar(given)?).map(Self).or_raise()
+    }
+
+    #[staticmethod]
+    fn restore(py: Python<'_>, snapshot: &str) -> PyResult<Self> {
+        py.detach(|| chartlog::snapshot::restore(snapshot)).map(Self).or_raise()
+    }
+
+    fn snapshot(&self, py: Python<'_>) -> PyResult<String> {
+        py.detach(|| chartlog::snapshot::save(&self.0)).or_raise()
     }
 
     fn start(&self) -> &str {
@@ -68,6 +77,22 @@ pub fn vocabulary(grammar: &chartlog::Grammar) -> Vec<&str> {
 }
 
 #[pyclass(frozen)]
+pub struct Suite(pub chartlog::Suite);
+
+#[pymethods]
+impl Suite {
+    #[new]
+    fn new(text: &str) -> Self {
+        Self(chartlog::Suite::from_text(text))
+    }
+
+    #[staticmethod]
+    fn load(path: PathBuf) -> PyResult<Self> {
+        chartlog::Suite::load(path).map(Self).or_raise()
+    }
+}
+
+#[pyclass(frozen)]
 pub struct Treebank(chartlog::Treebank);
 
 #[pymethods]
@@ -79,7 +104,8 @@ impl Treebank {
         encoding: Option<String>,
         limits: Option<Limits>,
     ) -> PyResult<Self> {
-        let (encoding, limits) = (options::named(encoding)?, options::limits(limits)?);
+        let encoding = options::named(encoding)?;
+        let limits = options::limits(limits)?;
         let mut treebank = chartlog::Treebank::default();
         for path in paths {
             py.detach(|| treebank.load(&path, encoding, &limits)).or_raise()?;

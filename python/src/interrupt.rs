@@ -4,6 +4,8 @@
 //! on another thread. That hand-over would cost a good part of a push. So a call that is likely to
 //! be brief is made in place, and only if a watchdog has to stop it is it made again the other way.
 //! That is sound because a request that is stopped changes nothing.
+//!
+//! A child of `fork` has only the thread that forked, so it starts a watchdog of its own.
 
 use crate::error::OrRaise;
 use chartlog::Error;
@@ -29,11 +31,11 @@ pub fn interruptibly<T: Send>(
     flag: &AtomicBool,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    py.detach(|| aside(flag, work))
+    py.detach(|| on_own_thread(flag, work))
 }
 
 /// The caller must not hold the GIL.
-fn aside<T: Send>(flag: &AtomicBool, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
+fn on_own_thread<T: Send>(flag: &AtomicBool, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
     thread::scope(|scope| {
         let (running, ended) = mpsc::channel::<()>();
         let worker = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, move || {
@@ -52,31 +54,31 @@ fn aside<T: Send>(flag: &AtomicBool, work: impl FnOnce() -> Result<T, Error> + S
 }
 
 /// A value that Python's threads take turns with, and whose requests stop when `flag` is set.
-pub struct Guarded<T> {
-    turn: Mutex<Turn<T>>,
+pub struct Interruptible<T> {
+    inner: Mutex<Inner<T>>,
     flag: Arc<AtomicBool>,
 }
 
-struct Turn<T> {
+struct Inner<T> {
     value: T,
     watchdog: Option<Watchdog>,
     /// Whether the last call that was thought brief was not, so that the next may not be either.
     slow: bool,
 }
 
-impl<T: Send> Guarded<T> {
+impl<T: Send> Interruptible<T> {
     pub fn new(
         py: Python<'_>,
         flag: &Arc<AtomicBool>,
         make: impl FnOnce() -> Result<T, Error> + Send,
     ) -> PyResult<Self> {
         let value = interruptibly(py, flag, make)?;
-        Ok(Self { turn: Mutex::new(Turn { value, watchdog: None, slow: false }), flag: flag.clone() })
+        Ok(Self { inner: Mutex::new(Inner { value, watchdog: None, slow: false }), flag: flag.clone() })
     }
 
     /// For what does no parsing.
     pub fn instant<R: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut T) -> R + Send) -> R {
-        py.detach(|| work(&mut lock(&self.turn).value))
+        py.detach(|| work(&mut lock(&self.inner).value))
     }
 
     pub fn long<R: Send>(
@@ -84,29 +86,33 @@ impl<T: Send> Guarded<T> {
         py: Python<'_>,
         work: impl FnOnce(&mut T) -> Result<R, Error> + Send,
     ) -> PyResult<R> {
-        self.instant(py, |value| aside(&self.flag, || work(value)))
+        self.instant(py, |value| on_own_thread(&self.flag, || work(value)))
     }
 
-    /// `work` must be one request.
+    /// `work` may be stopped and made again, so it must be one request, or harmless to repeat.
     pub fn brief<R: Send>(
         &self,
         py: Python<'_>,
         work: impl Fn(&mut T) -> Result<R, Error> + Sync,
     ) -> PyResult<R> {
         py.detach(|| {
-            let Turn { value, watchdog, slow } = &mut *lock(&self.turn);
+            let Inner { value, watchdog, slow } = &mut *lock(&self.inner);
             let start = Instant::now();
             let mut outcome = None;
             if !*slow {
+                // An inherited watchdog has lost its thread, perhaps with the lock held.
+                std::mem::forget(watchdog.take_if(|watchdog| watchdog.process != std::process::id()));
                 let watchdog = match watchdog {
                     Some(watchdog) => watchdog,
                     None => watchdog.insert(Watchdog::start(self.flag.clone())?),
                 };
                 let attempt = watchdog.watch(|| work(value));
                 let stopped = self.flag.swap(false, SeqCst) && attempt.is_err();
-                outcome = (!stopped).then(|| attempt.or_raise());
+                if !stopped {
+                    outcome = Some(attempt.or_raise());
+                }
             }
-            let outcome = outcome.unwrap_or_else(|| aside(&self.flag, || work(value)));
+            let outcome = outcome.unwrap_or_else(|| on_own_thread(&self.flag, || work(value)));
             *slow = start.elapsed() > POLL;
             outcome
         })
@@ -117,13 +123,15 @@ impl<T: Send> Guarded<T> {
 struct Watchdog {
     /// Counts the starts and the ends of calls, so it is odd during one.
     count: Arc<Mutex<u64>>,
-    thread: Wake,
+    /// Declared after `count`, so that the thread wakes to find that gone, and ends.
+    thread: UnparkOnDrop,
+    /// The process that the thread runs in.
+    process: u32,
 }
 
-/// Wakes a thread when it is dropped.
-struct Wake(Thread);
+struct UnparkOnDrop(Thread);
 
-impl Drop for Wake {
+impl Drop for UnparkOnDrop {
     fn drop(&mut self) {
         self.0.unpark();
     }
@@ -133,8 +141,8 @@ impl Watchdog {
     fn start(flag: Arc<AtomicBool>) -> std::io::Result<Self> {
         let count = Arc::default();
         let watched = Arc::downgrade(&count);
-        let thread = thread::Builder::new().spawn(move || patrol(&watched, &flag))?.thread().clone();
-        Ok(Self { count, thread: Wake(thread) })
+        let thread = thread::Builder::new().spawn(move || stop_slow_calls(&watched, &flag))?.thread().clone();
+        Ok(Self { count, thread: UnparkOnDrop(thread), process: std::process::id() })
     }
 
     fn watch<R>(&self, work: impl FnOnce() -> R) -> R {
@@ -146,7 +154,7 @@ impl Watchdog {
     }
 }
 
-fn patrol(count: &Weak<Mutex<u64>>, flag: &AtomicBool) {
+fn stop_slow_calls(count: &Weak<Mutex<u64>>, flag: &AtomicBool) {
     let mut seen = 0;
     // The flag is set under the lock, so never after the call has ended.
     let mut is_stuck = |count: Arc<Mutex<u64>>| {

@@ -6,6 +6,7 @@ mod database;
 mod error;
 mod grammar;
 mod interrupt;
+mod listener;
 mod options;
 mod parser;
 mod results;
@@ -21,7 +22,8 @@ mod _native {
     #[pymodule_export]
     use super::{
         database::{Database, Program},
-        grammar::{Grammar, Treebank},
+        grammar::{Grammar, Suite, Treebank},
+        listener::Listener,
         options::Algorithm,
         parser::{Lattice, Parser, train},
         session::Session,

@@ -69,29 +69,50 @@ pub fn named<T: FromStr<Err = Error>>(name: Option<String>) -> PyResult<Option<T
     name.map(|name| name.parse()).transpose().or_raise()
 }
 
-/// The semiring, the algorithm, the unknown word, the number of workers and the limits.
-pub type Working = (String, Option<Py<Algorithm>>, Option<String>, usize, Option<Limits>);
+/// What `engine_options` of `_options.py` returns.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    semiring: String,
+    algorithm: Option<Py<Algorithm>>,
+    unknown: Option<String>,
+    workers: usize,
+    limits: Option<Limits>,
+}
 
-pub fn working((semiring, algorithm, unknown, workers, bounds): Working) -> PyResult<chartlog::Options> {
+pub fn engine(given: Options) -> PyResult<chartlog::Options> {
+    let workers = given.workers;
     if !(1..=MOST_WORKERS).contains(&workers) {
         return Err(Error::error(format!("there can be 1 to {MOST_WORKERS} workers, not {workers}")))
             .or_raise();
     }
     let mut options = chartlog::Options::default();
-    options.semiring = semiring.parse().or_raise()?;
-    options.algorithm = algorithm.map(|algorithm| algorithm.get().0.clone());
-    (options.unknown, options.workers, options.limits) = (unknown, workers, limits(bounds)?);
+    options.semiring = given.semiring.parse().or_raise()?;
+    options.algorithm = given.algorithm.map(|algorithm| algorithm.get().0.clone());
+    options.unknown = given.unknown;
+    options.workers = workers;
+    options.limits = limits(given.limits)?;
     Ok(options)
 }
 
-/// The format, the encoding, the start symbol, whether to normalise and to ignore case, and the limits.
-pub type Loading = (Option<String>, Option<String>, Option<String>, bool, bool, Option<Limits>);
+/// `GrammarOptions` of `_options.py`.
+#[derive(FromPyObject)]
+pub struct GrammarOptions {
+    format: Option<String>,
+    encoding: Option<String>,
+    start: Option<String>,
+    normalize: bool,
+    ignore_case: bool,
+    limits: Option<Limits>,
+}
 
-pub fn loading(
-    (format, encoding, start, normalize, ignore_case, bounds): Loading,
-) -> PyResult<chartlog::GrammarOptions> {
+pub fn grammar(given: GrammarOptions) -> PyResult<chartlog::GrammarOptions> {
     let mut options = chartlog::GrammarOptions::default();
-    (options.format, options.encoding, options.limits) = (named(format)?, named(encoding)?, limits(bounds)?);
-    (options.start, options.normalize, options.ignore_case) = (start, normalize, ignore_case);
+    options.format = named(given.format)?;
+    options.encoding = named(given.encoding)?;
+    options.limits = limits(given.limits)?;
+    options.start = given.start;
+    options.normalize = given.normalize;
+    options.ignore_case = given.ignore_case;
     Ok(options)
 }

@@ -2,8 +2,8 @@
 
 use crate::error::OrRaise;
 use crate::grammar::Grammar;
-use crate::interrupt::{Guarded, interruptibly};
-use crate::options::{self, Limits, Working};
+use crate::interrupt::{Interruptible, interruptibly};
+use crate::options::{self, Limits, Options};
 use crate::results::{self, Parse, Prefixes, Reading};
 use chartlog::{Error, LatticeOptions, Link, Wanted};
 use pyo3::prelude::*;
@@ -12,18 +12,21 @@ use std::path::PathBuf;
 /// As in a lattice file: no sum of scores this large can overflow.
 const GREATEST_SCORE: f64 = 1e290;
 
-/// How many of the best readings, and whether the forest and the marginals.
-type Wishes = (usize, bool, bool);
+type Dict<'py> = Bound<'py, PyAny>;
 
-fn wanted((best, forest, marginals): Wishes) -> Wanted {
+/// From a dictionary of the fields that Python lets its caller choose.
+fn read_wanted(given: &Bound<'_, PyAny>) -> PyResult<Wanted> {
     let mut wanted = Wanted::default();
-    (wanted.best, wanted.forest, wanted.marginals, wanted.rejection) = (best, forest, marginals, true);
-    wanted
+    wanted.best = given.get_item("best")?.extract()?;
+    wanted.forest = given.get_item("forest")?.extract()?;
+    wanted.marginals = given.get_item("marginals")?.extract()?;
+    wanted.rejection = true;
+    Ok(wanted)
 }
 
 #[pyclass(frozen)]
 pub struct Parser {
-    parser: Guarded<chartlog::Parser>,
+    parser: Interruptible<chartlog::Parser>,
     batch_size: usize,
 }
 
@@ -51,28 +54,27 @@ impl Parser {
 #[pymethods]
 impl Parser {
     #[new]
-    fn new(py: Python<'_>, grammar: &Grammar, working: Working) -> PyResult<Self> {
-        let options = options::working(working)?;
-        let parser =
-            Guarded::new(py, &options.interrupt, || chartlog::Parser::new(grammar.0.clone(), &options))?;
+    fn new(py: Python<'_>, grammar: &Grammar, given: Options) -> PyResult<Self> {
+        let options = options::engine(given)?;
+        let parser = Interruptible::new(py, &options.interrupt, || {
+            chartlog::Parser::new(grammar.0.clone(), &options)
+        })?;
         Ok(Self { parser, batch_size: options.batch_size() })
     }
 
-    fn parse(&self, py: Python<'_>, sentences: Vec<Vec<String>>, wishes: Wishes) -> PyResult<Vec<Parse>> {
-        self.each(py, &sentences, |parser, batch| parser.parse_all(batch, wanted(wishes)), results::parse)
+    fn parse(&self, py: Python<'_>, sentences: Vec<Vec<String>>, wanted: Dict<'_>) -> PyResult<Vec<Parse>> {
+        let wanted = read_wanted(&wanted)?;
+        self.each(py, &sentences, |parser, batch| parser.parse_all(batch, wanted), results::parse)
     }
 
-    fn parse_lattice(&self, py: Python<'_>, lattice: &Lattice, wishes: Wishes) -> PyResult<Parse> {
-        self.parser.long(py, |parser| parser.parse_lattice(&lattice.0, wanted(wishes)).map(results::parse))
+    fn parse_lattice(&self, py: Python<'_>, lattice: &Lattice, wanted: Dict<'_>) -> PyResult<Parse> {
+        let wanted = read_wanted(&wanted)?;
+        self.parser.long(py, |parser| parser.parse_lattice(&lattice.0, wanted).map(results::parse))
     }
 
     fn prefixes(&self, py: Python<'_>, sentences: Vec<Vec<String>>) -> PyResult<Vec<Prefixes>> {
-        self.each(
-            py,
-            &sentences,
-            |parser, batch| parser.prefixes_all(batch, Wanted::default()),
-            results::prefixes,
-        )
+        let wanted = Wanted::default();
+        self.each(py, &sentences, |parser, batch| parser.prefixes_all(batch, wanted), results::prefixes)
     }
 
     fn expected_rules(&self, py: Python<'_>, words: Vec<String>) -> PyResult<Vec<(String, f64)>> {
@@ -97,9 +99,9 @@ pub fn train(
     py: Python<'_>,
     grammar: &Grammar,
     sentences: Vec<Vec<String>>,
-    working: Working,
+    given: Options,
 ) -> PyResult<(Grammar, f64, usize)> {
-    let options = options::working(working)?;
+    let options = options::engine(given)?;
     let step =
         interruptibly(py, &options.interrupt, || chartlog::train(&grammar.0, &sentences, &options, |_| ()))?;
     Ok((Grammar(step.grammar), step.log_likelihood, step.skipped))
@@ -112,15 +114,16 @@ pub struct Lattice(chartlog::Lattice);
 impl Lattice {
     #[new]
     fn new(links: Vec<(usize, usize, Option<String>, f64)>, start: usize, end: usize) -> PyResult<Self> {
-        let links =
-            links.into_iter().filter(|link| link.3 != f64::NEG_INFINITY).map(|(from, to, word, weight)| {
-                let link = Link { from, to, word: word.map(Into::into), weight };
-                let unusable =
-                    || Error::error(format!("the link from {from} to {to} has the score {weight:?}"));
-                (weight.abs() < GREATEST_SCORE).then_some(link).ok_or_else(unusable)
-            });
-        let links = links.collect::<Result<_, _>>().or_raise()?;
-        Ok(Self(chartlog::Lattice::new(start, links, vec![(end, 0.0)])))
+        let mut possible = Vec::new();
+        for (from, to, word, weight) in links {
+            if weight.abs() < GREATEST_SCORE {
+                possible.push(Link { from, to, word: word.map(Into::into), weight });
+            } else if weight != f64::NEG_INFINITY {
+                let message = format!("the link from {from} to {to} has the score {weight:?}");
+                return Err(Error::error(message)).or_raise();
+            }
+        }
+        Ok(Self(chartlog::Lattice::new(start, possible, vec![(end, 0.0)])))
     }
 
     #[staticmethod]
@@ -128,13 +131,17 @@ impl Lattice {
         py: Python<'_>,
         path: PathBuf,
         symbols: Option<PathBuf>,
-        scales: (Option<f64>, Option<f64>),
+        acoustic_scale: Option<f64>,
+        lm_scale: Option<f64>,
         encoding: Option<String>,
         limits: Option<Limits>,
     ) -> PyResult<Vec<Self>> {
         let mut reading = LatticeOptions::default();
-        (reading.symbols, (reading.acoustic_scale, reading.lm_scale)) = (symbols, scales);
-        (reading.encoding, reading.limits) = (options::named(encoding)?, options::limits(limits)?);
+        reading.symbols = symbols;
+        reading.acoustic_scale = acoustic_scale;
+        reading.lm_scale = lm_scale;
+        reading.encoding = options::named(encoding)?;
+        reading.limits = options::limits(limits)?;
         Ok(py.detach(|| chartlog::Lattice::load(path, &reading)).or_raise()?.into_iter().map(Self).collect())
     }
 

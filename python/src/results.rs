@@ -49,15 +49,8 @@ pub fn next(next: &chartlog::Next, top: Option<usize>) -> Vec<NextWord> {
 pub type Reading = (f64, Tree, Vec<String>, Vec<String>, Option<Tree>, Option<String>);
 
 pub fn readings(readings: Vec<chartlog::Reading>) -> Vec<Reading> {
-    let reading = |each: chartlog::Reading| {
-        (
-            each.log_weight,
-            Tree(each.tree),
-            strings(&each.words),
-            each.tags,
-            each.derivation.map(Tree),
-            each.answer,
-        )
+    let reading = |it: chartlog::Reading| {
+        (it.log_weight, Tree(it.tree), strings(&it.words), it.tags, it.derivation.map(Tree), it.answer)
     };
     readings.into_iter().map(reading).collect()
 }
@@ -127,6 +120,23 @@ pub fn parse(parse: chartlog::Parse) -> Parse {
 pub type Prefixes = (Vec<f64>, Vec<f64>, f64, f64, Option<String>);
 
 pub fn prefixes(prefixes: chartlog::Prefixes) -> Prefixes {
-    let (surprisal, warning) = (prefixes.surprisal(), prefixes.warning.as_ref().map(error::text));
+    let surprisal = prefixes.surprisal();
+    let warning = prefixes.warning.as_ref().map(error::text);
     (prefixes.log_prefix, surprisal, prefixes.log_weight, prefixes.log_total, warning)
+}
+
+pub type Verdict = (usize, Vec<String>, bool, String, Option<Count>, Option<String>, String);
+
+pub fn verdict(verdict: chartlog::Verdict) -> Verdict {
+    let passed = verdict.passed();
+    let wanted = verdict.wanted();
+    let error = verdict.count.as_ref().err().map(error::text);
+    (verdict.line, verdict.words, passed, wanted, verdict.count.ok().map(Count), error, verdict.stream)
+}
+
+pub type Reply = (Vec<String>, bool, State, Option<usize>, bool, Option<Vec<NextWord>>, Vec<Reading>);
+
+pub fn reply(it: chartlog::Reply) -> Reply {
+    let next_words = it.next.map(|words| next(&words, None));
+    (it.words, it.is_final, state(it.state), it.alternative, it.done, next_words, readings(it.best))
 }
