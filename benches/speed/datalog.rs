@@ -123,4 +123,27 @@ pub fn run() {
             ms(slow)
         ),
     );
+    refuse(&facts);
+}
+
+/// An update that goes through every stratum, and overflows in the last.
+fn refuse(facts: &[Fact]) {
+    let more = ".input factor/1\n.output scaled\nscaled(V, F * 2) :- checked_load(V, _), factor(F).";
+    let (mut database, fresh) = timed(|| hmmer::analyse_with(more, facts, 1));
+    let mut refusals = Vec::new();
+    for (relation, row) in facts.choose_multiple(&mut StdRng::seed_from_u64(2), 20) {
+        database.remove(relation, row).unwrap();
+        database.insert("factor", &[i64::MAX.into()], None).unwrap();
+        refusals.push(timed(|| database.commit().unwrap_err()).1);
+    }
+    let (typical, worst) = (median(&refusals), quantile(&refusals, 1.0));
+    row(
+        "hmmer, a refused update",
+        format_args!(
+            "median 1/{:.0} of a full run ({}); at worst 1/{:.0}",
+            fresh / typical,
+            ms(typical),
+            fresh / worst
+        ),
+    );
 }

@@ -20,7 +20,6 @@ mod measure;
 mod processes;
 mod python;
 mod speech;
-mod spread;
 mod treebank;
 
 #[global_allocator]
@@ -32,7 +31,6 @@ const GROUPS: &[(&str, fn())] = &[
     ("parse", treebank::parse),
     ("workers", treebank::workers),
     ("processes", processes::run),
-    ("spread", spread::run),
     ("dense", treebank::dense),
     ("derivations", treebank::derivations),
     ("requests", treebank::requests),

@@ -183,7 +183,9 @@ impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for TypedBackend<
     }
 
     fn remove(&mut self, relation: &str, row: &[Term]) -> Result<bool, Error> {
-        self.engine.remove(self.space, relation, row)
+        let is_fact = self.engine.contains(self.space, relation, row)?;
+        self.engine.remove(self.space, relation, row)?;
+        Ok(is_fact)
     }
 
     fn discard(&mut self) {

@@ -154,7 +154,7 @@ fn processes_that_disagree_say_so_and_stop() {
 
 #[test]
 fn when_one_is_killed_the_other_ends_with_an_error() {
-    // Two sentences have a worker each, and one alone is spread over both.
+    // Two sentences have a worker each, and one alone leaves a worker waiting.
     for (victim, sentences) in [(0, 2), (1, 2), (0, 1), (1, 1)] {
         let folder = Folder::with(&[GRAMMAR, ("hosts", &two_hosts())]);
         let mut processes = [0, 1].map(|process| {
@@ -164,7 +164,7 @@ fn when_one_is_killed_the_other_ends_with_an_error() {
             (processes[0].stdin.take().unwrap(), BufReader::new(processes[0].stdout.take().unwrap()).lines());
         writeln!(input, "a a").unwrap();
         assert!(output.next().unwrap().unwrap().contains("\"accepted\":true"));
-        // Both are then at work on a long sentence, and the input stays open.
+        // There is then work on a long sentence, and the input stays open.
         write!(input, "{}", ("a ".repeat(700) + "\n").repeat(sentences)).unwrap();
         processes[victim].kill().unwrap();
         let [first, second] = processes.map(|process| process.wait_with_output().unwrap());

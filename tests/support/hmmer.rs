@@ -37,10 +37,19 @@ pub fn facts(folder: &Path) -> Vec<Fact> {
 }
 
 pub fn analyse(facts: &[Fact], workers: usize) -> Database {
+    analyse_with("", facts, workers)
+}
+
+/// The same with some `more` rules.
+pub fn analyse_with(more: &str, facts: &[Fact], workers: usize) -> Database {
     let mut options = Options::default();
-    (options.semiring, options.workers) = (SemiringKind::Boolean, workers);
-    let mut database =
-        Database::new(&Program::from_text("hmmer", include_str!("hmmer.rules")).unwrap(), &options).unwrap();
+    options.semiring = SemiringKind::Boolean;
+    options.workers = workers;
+    let mut database = Database::new(
+        &Program::from_text("hmmer", &[include_str!("hmmer.rules"), more].concat()).unwrap(),
+        &options,
+    )
+    .unwrap();
     facts.iter().for_each(|(relation, row)| database.insert(relation, row, None).unwrap());
     database.commit().unwrap();
     database

@@ -1,121 +1,113 @@
-//! Runs plans.
+//! Runs a [`JoinPlan`]: nested look-ups that bind a clause's variables, with a call back for each match.
+//!
+//! For `path(X, Z) :- path(X, Y), edge(Y, Z)`, started from the row `path(a, b)`, the entry binds `X` and
+//! `Y`, and the one step visits the bucket of `edge` for `b`. With `edge(b, c)` and `edge(b, d)` there,
+//! `emit` is called twice, and each time the [`Cursor`] of `edge` is at the row that matched.
+//!
+//! A join only reads the chart. What `emit` wants to enter, it keeps until the join is over.
 
-use super::laps::Open;
-use super::matching::{bind, bind_all};
-use super::{Context, Flow, Stop};
-use crate::compile::{Clause, Home, Layout, Pattern, Plan, Step, Steps};
-use crate::functions;
-use crate::limits::Halt;
-use crate::semiring::{Leaf, Semiring};
-use crate::store::{Block, Cell, Directory, Key, Order, Stamp, Table};
-use crate::team::Share;
-use crate::terms::{Terms, Value, Values, mix};
+use super::bindings::{bind, bind_all};
+use super::flow::{Flow, Stop};
+use super::interner::Interner;
+use super::stores::Stores;
+use crate::base::{
+    AtomId, Blame, Budget, CellId, ClauseId, Halt, Row, RowId, Slot, Value, Values, apply, mix,
+};
+use crate::plan::{Atom, Clause, JoinPlan, Pattern, Step, Steps};
+use crate::semiring::{Weight, Weights};
+use crate::store::{Block, Cell, Key, Order, PartialBlock, Stamp, Table};
 use chartlog_rules::syntax::Comparison;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use std::ops::Range;
-use std::rc::Rc;
 
-/// The rows that a join in one space can read.
-pub struct Stores<'a, W> {
-    pub layout: &'a Layout,
-    pub shared: &'a [Table<W>],
-    pub local: &'a [Table<W>],
-    /// By group.
-    pub cells: &'a [Directory<W>],
+/// Where an atom's rows come from.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    /// Its table; or for a keyed relation, no cell yet.
+    Table,
+    Block(&'a Block),
+    Partial(&'a PartialBlock),
 }
 
-impl<W> Clone for Stores<'_, W> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<W> Copy for Stores<'_, W> {}
-
-impl<'a, W> Stores<'a, W> {
-    #[inline]
-    pub fn table(self, relation: usize) -> &'a Table<W> {
-        if self.layout.relations[relation].shared { &self.shared[relation] } else { &self.local[relation] }
-    }
-
-    #[inline]
-    pub fn home(self, relation: usize) -> &'a Home {
-        self.layout.relations[relation].home.as_ref().expect("the relation is kept in cells")
-    }
-}
-
-/// Where an atom's rows come from, and which of them the join is at.
-pub struct Cursor<'a, W> {
-    /// The id in a table, the place in a block, or the unknown in an open relation.
+/// The row that an atom is at.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    pub source: Source<'a>,
+    /// The id in a table, the place in a block, or the unknown in a partial block.
     pub row: u32,
-    /// Only the rows of a table or an open relation that are below this are seen.
+    /// A table or a partial block shows only its rows below this.
     pub bound: Stamp,
-    pub block: Option<&'a Block<W>>,
-    pub open: Option<&'a Open>,
     /// The order of the cell that the block is in, if a step found it.
-    pub order: Option<&'a Order>,
+    order: Option<&'a Order>,
 }
 
-impl<W> Clone for Cursor<'_, W> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
+/// The derivations that have been met, of clauses whose conditions may hold in many ways.
+pub type Seen = FxHashSet<(ClauseId, Values)>;
 
-impl<W> Copy for Cursor<'_, W> {}
-
-pub type Emit<'e, 'a, W> = dyn FnMut(&mut Join<'a, W>) -> Flow + 'e;
+pub type Emit<'e, 'a> = dyn FnMut(&mut Join<'a>) -> Flow + 'e;
 
 /// The rows that a step may match, before it has looked at them.
-enum Candidates<'a, W> {
-    Rows(&'a [u32]),
-    All(&'a Table<W>),
-    /// Places in a block or an open relation.
+enum Candidates<'a> {
+    Rows(&'a [RowId]),
+    All(&'a Table),
+    /// Places in a block, whole or partial.
     Range(Range<usize>),
-    Cells(&'a [(Key, Rc<Cell<W>>)]),
+    Cells(&'a [CellId]),
 }
 
-pub struct Join<'a, W> {
-    pub context: &'a mut Context,
-    pub stores: Stores<'a, W>,
-    pub id: usize,
+pub struct Join<'a> {
+    pub interner: &'a mut Interner,
+    pub budget: &'a mut Budget,
+    pub stores: Stores<'a>,
+    id: ClauseId,
     pub clause: &'a Clause,
-    pub cursors: SmallVec<[Cursor<'a, W>; 4]>,
+    /// By atom.
+    pub cursors: SmallVec<[Cursor<'a>; 4]>,
+    /// By variable.
     values: SmallVec<[Value; 16]>,
     /// Whether to pass over negations, so as to find what held before the update as well.
     lenient: bool,
-    /// Which rows or cells to take at the first step that has many. That step clears it.
-    pub share: Option<Share>,
 }
 
-impl<'a, W> Join<'a, W> {
+impl<'a> Join<'a> {
+    /// A join over the rows that are there now.
     #[inline]
-    pub fn new(context: &'a mut Context, stores: Stores<'a, W>, id: usize) -> Self {
-        let clause = &stores.layout.clauses[id];
-        let cursor = Cursor { row: 0, bound: Stamp::LIVE, block: None, open: None, order: None };
+    pub fn new(interner: &'a mut Interner, budget: &'a mut Budget, stores: Stores<'a>, id: ClauseId) -> Self {
+        let clause = &stores.plan.clauses[id];
+        let cursor = Cursor { source: Source::Table, row: 0, bound: Stamp::LIVE, order: None };
         let (cursors, values) =
             (smallvec![cursor; clause.atoms.len()], smallvec![Value::NIL; clause.variables]);
-        context.blame.0 = id;
-        Self { context, stores, id, clause, cursors, values, lenient: false, share: None }
+        budget.blame.clause = Some(id);
+        Self { interner, budget, stores, id, clause, cursors, values, lenient: false }
     }
 
-    /// A join that finds at least what holds now and what held before the update.
+    /// Makes it find at least what holds now and what held before the update.
     #[inline]
-    pub fn ever(context: &'a mut Context, stores: Stores<'a, W>, id: usize) -> Self {
-        let mut join = Self::new(context, stores, id);
-        join.cursors.iter_mut().for_each(|cursor| cursor.bound = Stamp::EVER);
-        join.lenient = true;
-        join
+    pub fn include_past(&mut self) {
+        for cursor in &mut self.cursors {
+            cursor.bound = Stamp::EVER;
+        }
+        self.lenient = true;
+    }
+
+    #[inline]
+    pub fn cursor(&mut self, atom: AtomId) -> &mut Cursor<'a> {
+        &mut self.cursors[atom.index()]
+    }
+
+    #[inline]
+    pub fn block(&self, atom: AtomId) -> Option<&'a Block> {
+        if let Source::Block(block) = self.cursors[atom.index()].source { Some(block) } else { None }
     }
 
     /// Calls `emit` for each match of a plan that starts from `entry`.
     #[inline]
-    pub fn run(&mut self, plan: &Plan, entry: &[Value], emit: &mut Emit<'_, 'a, W>) -> Flow {
-        if !bind_all(&self.context.terms, &mut self.values, &plan.entry, entry) {
+    pub fn run(&mut self, plan: &JoinPlan, entry: &[Value], emit: &mut Emit<'_, 'a>) -> Flow {
+        if !bind_all(&self.interner.terms, &mut self.values, &plan.entry, entry) {
             return Ok(());
         }
-        self.context.budget.spend(1)?;
+        self.budget.spend(1)?;
         self.steps(&plan.steps, 0, emit).inspect_err(|_| self.record_blame())
     }
 
@@ -131,15 +123,17 @@ impl<'a, W> Join<'a, W> {
 
     /// The slot of an atom's columns other than its key.
     #[inline]
-    pub fn slot(&mut self, relation: usize, columns: &[Pattern]) -> Result<u32, Halt> {
-        let tuple = self.build_all(self.stores.home(relation).rest.iter().map(|&column| &columns[column]))?;
-        Ok(self.context.dictionaries[relation].slot(&tuple))
+    pub fn slot(&mut self, atom: &Atom) -> Result<Slot, Halt> {
+        let tuple = self.build_all(
+            self.stores.location(atom.relation).rest.iter().map(|&column| &atom.columns[column]),
+        )?;
+        Ok(self.interner.dictionaries[atom.relation].slot(&tuple))
     }
 
     #[inline]
     pub fn head_key(&mut self) -> Result<Key, Halt> {
         let (head, mut key) = (&self.clause.head, Key::default());
-        for (value, &column) in key.iter_mut().zip(&self.stores.home(head.relation).key) {
+        for (value, &column) in key.iter_mut().zip(&self.stores.location(head.relation).key) {
             *value = self.build(&head.columns[column])?;
         }
         Ok(key)
@@ -147,62 +141,56 @@ impl<'a, W> Join<'a, W> {
 
     /// Whether this is the first match for its derivation. Side conditions may hold in many ways.
     #[inline]
-    pub fn is_first(&self, seen: &mut FxHashSet<(usize, Values)>) -> bool {
+    pub fn is_first(&self, seen: &mut Seen) -> bool {
         let Some(distinct) = &self.clause.distinct else { return true };
-        seen.insert((self.id, distinct.iter().map(|&variable| self.values[variable]).collect()))
+        seen.insert((self.id, distinct.iter().map(|&variable| self.values[variable.index()]).collect()))
     }
 
-    /// The weight of the row that an atom is at, if its relation has weights and is not open.
+    /// The weight of the row that an atom is at, unless that is in a partial block.
     #[inline]
-    pub fn weight(&self, atom: usize) -> Option<&'a W> {
-        let (cursor, relation) = (&self.cursors[atom], self.clause.atoms[atom].relation);
-        match (cursor.block, cursor.open) {
-            (_, Some(_)) => None,
-            (Some(block), _) => block.weights.get(cursor.row as usize),
-            _ => self.stores.table(relation).weights.get(cursor.row as usize),
-        }
+    pub fn weight(&self, atom: AtomId) -> Weight {
+        let cursor = &self.cursors[atom.index()];
+        let weights = match cursor.source {
+            Source::Table => self.stores.table(self.clause.atoms[atom].relation).weights(),
+            Source::Block(block) => &block.weights,
+            Source::Partial(_) => Weights::EMPTY,
+        };
+        weights.get(cursor.row as usize)
     }
 
     /// The factor that comes before the antecedents, if there is one.
     #[inline]
-    pub fn lead<S: Semiring<Weight = W>>(&mut self, semiring: &S) -> Result<Option<W>, Halt> {
-        if self.clause.weight.is_none() && !S::NAMES_ITEMS {
+    pub fn lead(&mut self) -> Result<Option<Weight>, Halt> {
+        if !self.stores.plan.has_lead(self.clause) {
             return Ok(None);
         }
         let head = self.build_all(&self.clause.head.columns)?;
-        Ok(lead(semiring, &self.context.terms, self.stores.layout, self.clause, &head))
+        Ok(Some(self.stores.plan.lead(&self.interner.terms, self.clause, &head)))
     }
 
     /// Fails if the match reads a cell of the head's stratum that is not before `order`.
     #[inline]
     pub fn check_order(&self, order: &Order) -> Flow {
-        let stratum = |relation: usize| self.stores.layout.relations[relation].stratum;
-        let is_late = |(cursor, atom): (&Cursor<'a, W>, usize)| {
-            cursor
-                .order
-                .is_some_and(|read| stratum(atom) == stratum(self.clause.head.relation) && read >= order)
+        let stratum = |atom: &Atom| self.stores.plan.relations[atom.relation].stratum;
+        let is_late = |(cursor, atom): (&Cursor<'a>, &Atom)| {
+            cursor.order.is_some_and(|read| stratum(atom) == stratum(&self.clause.head) && read >= order)
         };
-        if self.cursors.iter().zip(self.clause.atoms.iter().map(|atom| atom.relation)).any(is_late) {
-            Err(Stop::Disorder)
-        } else {
-            Ok(())
-        }
+        if self.cursors.iter().zip(&self.clause.atoms).any(is_late) { Err(Stop::Disorder) } else { Ok(()) }
     }
 
     /// Notes the rows that were matched, as far as they can be rebuilt, for the message.
     #[cold]
     fn record_blame(&mut self) {
-        let rows = self.clause.atoms[..self.clause.body].iter().filter_map(|atom| {
-            let row = atom.columns.iter().map(|column| self.find(column)).collect::<Option<_>>()?;
-            Some((atom.relation, row))
+        let rows = self.clause.body().iter().filter_map(|atom| {
+            Some(Row { relation: atom.relation, values: self.find_all(Values::new(), &atom.columns)? })
         });
-        self.context.blame = (self.id, rows.collect());
+        self.budget.blame = Blame { clause: Some(self.id), antecedents: rows.collect() };
     }
 
     #[inline(always)]
     pub fn build(&mut self, pattern: &Pattern) -> Result<Value, Halt> {
         match pattern {
-            Pattern::Variable(variable) => Ok(self.values[*variable]),
+            Pattern::Variable(variable) => Ok(self.values[variable.index()]),
             Pattern::Constant(value) => Ok(*value),
             Pattern::Compound(functor, arguments) => self.build_compound(*functor, arguments),
         }
@@ -214,14 +202,14 @@ impl<'a, W> Join<'a, W> {
         for argument in arguments {
             parts.push(self.build(argument)?);
         }
-        self.context.terms.compound(&parts)
+        self.interner.terms.compound(&parts)
     }
 
     /// Like `build`, but gives `None` for a term that was never made, and so is in no row.
     #[inline(always)]
     fn find(&self, pattern: &Pattern) -> Option<Value> {
         match pattern {
-            Pattern::Variable(variable) => Some(self.values[*variable]),
+            Pattern::Variable(variable) => Some(self.values[variable.index()]),
             Pattern::Constant(value) => Some(*value),
             Pattern::Compound(functor, arguments) => self.find_compound(*functor, arguments),
         }
@@ -229,7 +217,7 @@ impl<'a, W> Join<'a, W> {
 
     #[inline(never)]
     fn find_compound(&self, functor: Value, arguments: &[Pattern]) -> Option<Value> {
-        self.context.terms.find_compound(&self.find_all(smallvec![functor], arguments)?)
+        self.interner.terms.find_compound(&self.find_all(smallvec![functor], arguments)?)
     }
 
     #[inline]
@@ -240,7 +228,7 @@ impl<'a, W> Join<'a, W> {
         Some(row)
     }
 
-    fn steps(&mut self, plan: &Steps, from: usize, emit: &mut Emit<'_, 'a, W>) -> Flow {
+    fn steps(&mut self, plan: &Steps, from: usize, emit: &mut Emit<'_, 'a>) -> Flow {
         for (at, step) in plan.steps.iter().enumerate().skip(from) {
             match step {
                 Step::Rows { .. } | Step::Cells { .. } | Step::Entries { .. } => {
@@ -256,7 +244,7 @@ impl<'a, W> Join<'a, W> {
             emit(self)?;
             return if plan.once { Err(Stop::Enough) } else { Ok(()) };
         }
-        let mut best: Option<(Candidates<'a, W>, &Steps)> = None;
+        let mut best: Option<(Candidates<'a>, &Steps)> = None;
         for choice in &plan.choices {
             let Some(candidates) = self.candidates(&choice.steps[0]) else { return Ok(()) };
             if best.as_ref().is_none_or(|(fewest, _)| candidates.len() < fewest.len()) {
@@ -277,39 +265,40 @@ impl<'a, W> Join<'a, W> {
             Step::Row { read, columns } => {
                 let table = self.stores.table(read.relation);
                 let found = self.find_all(Values::new(), columns).and_then(|row| table.find(&row));
-                let cursor = &mut self.cursors[read.atom];
-                found.filter(|&id| table.stamp(id) < cursor.bound).map(|id| cursor.row = id).is_some()
+                found.is_some_and(|id| self.cursor(read.atom).move_to(id.raw(), table.stamp(id)))
             }
             Step::Cell { read, key } => {
-                let home = self.stores.home(read.relation);
-                let cell =
-                    self.key(key.iter().enumerate()).and_then(|key| self.stores.cells[home.group].get(&key));
-                cell.is_some_and(|cell| self.enter(read.atom, cell, home.part))
+                let cell = self
+                    .key(key.iter().enumerate())
+                    .and_then(|key| self.stores.directory(read.relation).get(&key));
+                cell.is_some_and(|cell| {
+                    self.enter(read.atom, cell, self.stores.location(read.relation).block)
+                })
             }
             Step::Entry { read, columns } => {
-                let slot = self
-                    .find_all(Values::new(), columns)
-                    .and_then(|tuple| self.context.dictionaries[read.relation].find(&tuple));
-                let cursor = &mut self.cursors[read.atom];
-                let row = slot.and_then(|slot| match cursor.open {
-                    Some(open) => open.unknown(slot).filter(|&unknown| u64::from(unknown) < cursor.bound.0),
-                    None => cursor.block?.lookup().find(slot).map(|place| place as u32),
+                let tuple = self.find_all(Values::new(), columns);
+                let slot = tuple.and_then(|tuple| self.interner.dictionaries[read.relation].find(&tuple));
+                let cursor = self.cursor(read.atom);
+                let row = slot.and_then(|slot| match cursor.source {
+                    Source::Partial(partial) => partial.find(slot).map(|unknown| unknown.raw()),
+                    Source::Block(block) => block.lookup().find(slot).map(|place| place as u32),
+                    Source::Table => None,
                 });
-                row.map(|row| cursor.row = row).is_some()
+                row.is_some_and(|row| cursor.move_to(row, Stamp(row.into())))
             }
             Step::Unify { value, into } => {
                 let value = self.build(value)?;
-                bind(&self.context.terms, &mut self.values, into, value)
+                bind(&self.interner.terms, &mut self.values, into, value)
             }
             Step::Apply { function, arguments, into } => {
                 let arguments = self.build_all(arguments)?;
-                let Context { terms, unifier, .. } = self.context;
-                let value = functions::apply(terms, unifier, *function, &arguments)?;
-                value.is_some_and(|value| bind(&self.context.terms, &mut self.values, into, value))
+                let value =
+                    apply(&mut self.interner.terms, &mut self.interner.unifier, *function, &arguments)?;
+                value.is_some_and(|value| bind(&self.interner.terms, &mut self.values, into, value))
             }
             Step::Compare(comparison, left, right) => {
                 let (left, right) = (self.build(left)?, self.build(right)?);
-                let order = || self.context.terms.compare(left, right);
+                let order = || self.interner.terms.compare(left, right);
                 match comparison {
                     Comparison::Equal => left == right,
                     Comparison::Unequal => left != right,
@@ -335,14 +324,15 @@ impl<'a, W> Join<'a, W> {
 
     /// Points an atom at its block in a cell, and says whether that has rows.
     #[inline]
-    pub fn enter(&mut self, atom: usize, cell: &'a Cell<W>, part: usize) -> bool {
-        let cursor = &mut self.cursors[atom];
-        (cursor.block, cursor.order) = (Some(&cell.blocks[part]), Some(&cell.order));
-        !cell.blocks[part].is_empty()
+    pub fn enter(&mut self, atom: AtomId, cell: &'a Cell, block: usize) -> bool {
+        let cursor = self.cursor(atom);
+        cursor.source = Source::Block(&cell.blocks[block]);
+        cursor.order = Some(&cell.order);
+        !cell.blocks[block].is_empty()
     }
 
     #[inline]
-    fn candidates(&self, step: &Step) -> Option<Candidates<'a, W>> {
+    fn candidates(&self, step: &Step) -> Option<Candidates<'a>> {
         Some(match step {
             Step::Rows { read, index: None, .. } => Candidates::All(self.stores.table(read.relation)),
             Step::Rows { read, index: Some((key, known)), .. } => {
@@ -350,88 +340,80 @@ impl<'a, W> Join<'a, W> {
                 for pattern in known {
                     hash = mix(hash, self.find(pattern)?);
                 }
-                Candidates::Rows(self.stores.table(read.relation).bucket(&self.context.terms, key, hash))
+                Candidates::Rows(self.stores.table(read.relation).bucket(&self.interner.terms, key, hash))
             }
             Step::Cells { read, known, .. } => {
                 let key = self.key(known.iter().map(|(column, pattern)| (*column, pattern)))?;
                 let columns = known.iter().fold(0, |columns, (column, _)| columns | 1 << column);
-                Candidates::Cells(
-                    self.stores.cells[self.stores.home(read.relation).group].bucket(columns, &key),
-                )
+                Candidates::Cells(self.stores.directory(read.relation).bucket(columns, &key))
             }
-            Step::Entries { read, group, .. } => Candidates::Range(match (&self.cursors[read.atom], group) {
-                (Cursor { open: Some(open), .. }, _) => 0..open.rows.len(),
-                (cursor, Some(first)) => {
-                    let (groups, _) = self.context.dictionaries[read.relation].groups()?;
-                    cursor.block?.group(groups.find(&[self.find(first)?])?)
-                }
-                (cursor, None) => 0..cursor.block?.slots.len(),
-            }),
+            Step::Entries { read, section, .. } => {
+                Candidates::Range(match (self.cursors[read.atom.index()].source, section) {
+                    (Source::Partial(partial), _) => 0..partial.rows().len(),
+                    (Source::Block(block), Some(first)) => {
+                        let sections = self.interner.dictionaries[read.relation].sections()?;
+                        block.section(sections.find(self.find(first)?)?)
+                    }
+                    (Source::Block(block), None) => 0..block.slots.len(),
+                    (Source::Table, _) => return None,
+                })
+            }
             _ => return None,
         })
     }
 
     /// Goes on from step `at` with each of its candidates that matches.
-    fn each(
-        &mut self,
-        candidates: Candidates<'a, W>,
-        plan: &Steps,
-        at: usize,
-        emit: &mut Emit<'_, 'a, W>,
-    ) -> Flow {
-        self.context.budget.spend(candidates.len() + 1)?;
-        let share = self.share.take_if(|_| !plan.once);
-        let takes =
-            |terms: &Terms, values: &[Value]| share.is_none_or(|share| share.has(terms.fingerprint(values)));
+    fn each(&mut self, candidates: Candidates<'a>, plan: &Steps, at: usize, emit: &mut Emit<'_, 'a>) -> Flow {
+        self.budget.spend(candidates.len() + 1)?;
         let is_last = at + 1 == plan.steps.len() && plan.choices.is_empty() && !plan.once;
+        let mut go_on = |join: &mut Self| if is_last { emit(join) } else { join.steps(plan, at + 1, emit) };
         match (&plan.steps[at], candidates) {
-            (Step::Cells { read, key: columns, .. }, Candidates::Cells(cells)) => {
-                let part = self.stores.home(read.relation).part;
+            (Step::Cells { read, key: columns, .. }, Candidates::Cells(ids)) => {
+                let (directory, block) =
+                    (self.stores.directory(read.relation), self.stores.location(read.relation).block);
+                let cells = ids.iter().map(|&id| directory.cell(id));
                 if !plan.once && !self.lenient {
-                    let own = cells.iter().filter(|(key, _)| takes(&self.context.terms, key));
-                    own.for_each(|(_, cell)| cell.blocks[part].touch());
+                    for cell in cells.clone() {
+                        cell.blocks[block].touch();
+                    }
                 }
-                for (key, cell) in cells {
-                    if takes(&self.context.terms, key)
-                        && bind_all(&self.context.terms, &mut self.values, columns, key)
-                        && self.enter(read.atom, cell, part)
+                for cell in cells {
+                    if bind_all(&self.interner.terms, &mut self.values, columns, &cell.key)
+                        && self.enter(read.atom, cell, block)
                     {
-                        if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
+                        go_on(self)?;
                     }
                 }
             }
             (Step::Entries { read, columns, .. }, Candidates::Range(places)) => {
-                let Cursor { block, open, bound, .. } = self.cursors[read.atom];
+                let source = self.cursor(read.atom).source;
                 for place in places {
-                    let (slot, row) = match (open, block) {
-                        (Some(open), _) if u64::from(open.rows[place].1) < bound.0 => open.rows[place],
-                        (None, Some(block)) => (block.slots[place], place as u32),
-                        _ => break,
+                    let (slot, row) = match source {
+                        Source::Partial(partial) => (partial.rows()[place].0, partial.rows()[place].1.raw()),
+                        Source::Block(block) => (block.slots[place], place as u32),
+                        Source::Table => break,
                     };
-                    if bind_all(
-                        &self.context.terms,
-                        &mut self.values,
-                        columns,
-                        self.context.dictionaries[read.relation].tuple(slot),
-                    ) {
-                        self.cursors[read.atom].row = row;
-                        if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
+                    if !self.cursor(read.atom).move_to(row, Stamp(row.into())) {
+                        break;
+                    }
+                    let Interner { terms, dictionaries, .. } = &*self.interner;
+                    if bind_all(terms, &mut self.values, columns, dictionaries[read.relation].tuple(slot)) {
+                        go_on(self)?;
                     }
                 }
             }
             (Step::Rows { read, columns, .. }, candidates) => {
-                let (table, bound) = (self.stores.table(read.relation), self.cursors[read.atom].bound);
-                let count =
-                    if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() as usize };
-                self.context.budget.spend(count - candidates.len())?;
+                let (table, bound) = (self.stores.table(read.relation), self.cursor(read.atom).bound);
+                let count = if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() };
+                self.budget.spend(count - candidates.len())?;
                 for place in 0..count {
-                    let id = if let Candidates::Rows(ids) = candidates { ids[place] } else { place as u32 };
+                    let id =
+                        if let Candidates::Rows(ids) = candidates { ids[place] } else { RowId::new(place) };
                     if table.stamp(id) < bound
-                        && takes(&self.context.terms, table.row(id))
-                        && bind_all(&self.context.terms, &mut self.values, columns, table.row(id))
+                        && bind_all(&self.interner.terms, &mut self.values, columns, table.row(id))
                     {
-                        self.cursors[read.atom].row = id;
-                        if is_last { emit(self)? } else { self.steps(plan, at + 1, emit)? }
+                        self.cursor(read.atom).row = id.raw();
+                        go_on(self)?;
                     }
                 }
             }
@@ -441,8 +423,16 @@ impl<'a, W> Join<'a, W> {
     }
 }
 
-impl<W> Candidates<'_, W> {
-    /// It depends on the rows alone, not on their ids, so the workers of a team make the same choices.
+impl Cursor<'_> {
+    /// Moves to a row, and says whether its stamp lets it be seen.
+    #[inline]
+    fn move_to(&mut self, row: u32, stamp: Stamp) -> bool {
+        self.row = row;
+        stamp < self.bound
+    }
+}
+
+impl Candidates<'_> {
     #[inline]
     fn len(&self) -> usize {
         match self {
@@ -452,20 +442,6 @@ impl<W> Candidates<'_, W> {
             Self::Cells(cells) => cells.len(),
         }
     }
-}
-
-/// The factor that a clause puts before its antecedents when it derives `head`, if any.
-pub fn lead<S: Semiring>(
-    semiring: &S,
-    terms: &Terms,
-    layout: &Layout,
-    clause: &Clause,
-    head: &[Value],
-) -> Option<S::Weight> {
-    (clause.weight.is_some() || S::NAMES_ITEMS).then(|| {
-        let relation = &layout.relations[clause.head.relation].name;
-        semiring.lift(&Leaf { relation, row: &terms.row(head), weight: clause.weight, derived: true })
-    })
 }
 
 /// Whether steps under a [`Step::Once`] found their match.

@@ -5,61 +5,53 @@
 //! always one more departure from a derivation already listed (Lawler's method), whether or not
 //! the graph has cycles.
 
-use super::Proofs;
+use super::agenda::{Agenda, Ties};
 use super::explorer::{Explorer, Walk, grains};
+use super::proofs::Proofs;
 use crate::eval::{Flow, Stop};
-use crate::semiring::Semiring;
 use rustc_hash::FxHashMap;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
 /// The derivation that follows listed derivation `parent` up to `step`, takes `way` there, and
-/// then takes first ways. They are ordered by regret, and then by age.
+/// then takes first ways.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Departure {
-    grains: i64,
-    serial: usize,
     parent: usize,
     step: usize,
     way: usize,
 }
 
-impl<S: Semiring> Explorer<'_, S> {
+impl Explorer<'_> {
     /// Up to `count` derivations of the root, best first. There are none if its score is infinite.
     pub fn best(mut self, count: usize) -> Result<Proofs, Stop> {
         let (mut listed, mut settled) = (Vec::<(f64, Walk)>::new(), Vec::new());
-        let (mut queue, mut serial, mut bytes) = (BinaryHeap::new(), 0, 0);
-        queue.extend(self.is_finite().then_some(Reverse(Departure {
-            grains: 0,
-            serial,
-            parent: 0,
-            step: 0,
-            way: 0,
-        })));
-        while let Some(Reverse(next)) = queue.pop().filter(|_| listed.len() < count) {
+        let (mut agenda, mut bytes) = (Agenda::new(Ties::Oldest), 0);
+        if self.is_finite() {
+            agenda.push(0, Departure { parent: 0, step: 0, way: 0 });
+        }
+        while listed.len() < count
+            && let Some((so_far, next)) = agenda.pop()
+        {
             let walk = self.walk(|explorer, node, step| {
                 explorer.settle(node, &mut settled)?;
                 Ok(if step < next.step {
-                    listed[next.parent].1[step].1 as usize
+                    listed[next.parent].1[step].way as usize
                 } else {
                     usize::from(step == next.step) * next.way
                 })
             })?;
-            let ways = |step: usize| &self.nodes[walk[step].0 as usize].ways;
+            let ways = |step: usize| &self.nodes[walk[step].node as usize].ways;
             let regret = |step: usize, way: usize| if way == 0 { 0.0 } else { ways(step)[way].regret };
-            for (step, &(_, taken)) in walk.iter().enumerate().skip(next.step) {
-                let way = taken as usize + 1;
+            for (step, taken) in walk.iter().enumerate().skip(next.step) {
+                let way = taken.way as usize + 1;
                 if way < ways(step).len() {
-                    serial += 1;
-                    let grains =
-                        next.grains.saturating_add(grains(regret(step, way)) - grains(regret(step, way - 1)));
-                    queue.push(Reverse(Departure { grains, serial, parent: listed.len(), step, way }));
+                    let more = grains(regret(step, way)) - grains(regret(step, way - 1));
+                    agenda.push(so_far.saturating_add(more), Departure { parent: listed.len(), step, way });
                 }
             }
             let score = self.nodes[0].score
-                - (0..=next.step).map(|step| regret(step, walk[step].1 as usize)).sum::<f64>();
+                - (0..=next.step).map(|step| regret(step, walk[step].way as usize)).sum::<f64>();
             bytes += walk.len() * 128;
-            self.context.budget.hold(bytes)?;
+            self.budget.check_memory(bytes)?;
             listed.push((listed.last().map_or(score, |(last, _)| score.min(*last)), walk));
         }
         Ok(self.proofs(listed))

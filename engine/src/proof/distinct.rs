@@ -6,19 +6,22 @@
 //! work by the least regret of a derivation of the root that could use it, so it stays near the
 //! best derivation, and cycles need no special care.
 
-use super::Proofs;
+use super::agenda::{Agenda, Ties};
 use super::explorer::{Explorer, grains};
+use super::proofs::Proofs;
+use crate::base::{RelationId, Row};
 use crate::eval::{Flow, Stop};
-use crate::semiring::Semiring;
-use crate::terms::Values;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
-/// A relation, and the columns by which its facts differ.
-pub(crate) type Mark = (usize, Range<usize>);
+/// An input, and the columns by which its facts differ.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Mark {
+    pub relation: RelationId,
+    pub columns: Range<usize>,
+}
 
 /// A sequence of facts, as a polynomial hash. Unlike a tree of pairs it ignores how the sequence was
 /// bracketed. Two sequences of length n collide about n times in 2^61.
@@ -75,19 +78,17 @@ struct Progress {
     waiting: Vec<Choice>,
 }
 
-struct Search<'a, 'b, S: Semiring> {
-    explorer: Explorer<'a, S>,
+struct Search<'a, 'b> {
+    explorer: Explorer<'a>,
     marks: &'b [Mark],
     count: usize,
     progress: Vec<Progress>,
-    /// Of tasks that tie the newest comes first, so a chart that is all ties is searched depth first.
-    agenda: BinaryHeap<(Reverse<i64>, usize, Task)>,
-    tasks: usize,
-    facts: FxHashMap<(usize, Values), usize>,
+    agenda: Agenda<Task>,
+    facts: FxHashMap<Row, usize>,
     said: FxHashSet<(usize, Saying)>,
 }
 
-impl<S: Semiring> Explorer<'_, S> {
+impl Explorer<'_> {
     /// Up to `count` derivations of the root, best first, each the best of those that have its
     /// sequence of marked facts. There are none if the root's score is infinite.
     pub fn best_distinct(self, count: usize, marks: &[Mark]) -> Result<Proofs, Stop> {
@@ -96,17 +97,18 @@ impl<S: Semiring> Explorer<'_, S> {
             marks,
             count,
             progress: vec![Progress::default()],
-            agenda: BinaryHeap::new(),
-            tasks: 0,
+            agenda: Agenda::new(Ties::Newest),
             facts: FxHashMap::default(),
             said: FxHashSet::default(),
         };
         if search.explorer.is_finite() {
-            search.plan(0, Task::Reach { node: 0 });
+            search.agenda.push(0, Task::Reach { node: 0 });
         }
-        while let Some((Reverse(priority), _, task)) = search.agenda.pop().filter(|_| !search.is_full(0)) {
-            search.explorer.context.budget.spend(1)?;
-            search.explorer.context.budget.hold((search.agenda.len() + search.said.len()) * 256)?;
+        while !search.is_full(0)
+            && let Some((priority, task)) = search.agenda.pop()
+        {
+            search.explorer.budget.spend(1)?;
+            search.explorer.budget.check_memory((search.agenda.len() + search.said.len()) * 256)?;
             match task {
                 Task::Reach { node } => search.reach(node, priority)?,
                 Task::Open { node, way } => search.open(node, way, priority),
@@ -117,19 +119,14 @@ impl<S: Semiring> Explorer<'_, S> {
     }
 }
 
-impl<S: Semiring> Search<'_, '_, S> {
+impl Search<'_, '_> {
     fn is_full(&self, node: usize) -> bool {
         self.progress[node].kept.len() >= self.count
     }
 
-    fn plan(&mut self, priority: i64, task: Task) {
-        self.tasks += 1;
-        self.agenda.push((Reverse(priority), self.tasks, task));
-    }
-
     /// Plans work on a node that has been reached.
     fn plan_at(&mut self, node: usize, regret: i64, task: Task) {
-        self.plan(regret.saturating_add(self.progress[node].outside.unwrap_or(0)), task);
+        self.agenda.push(regret.saturating_add(self.progress[node].outside.unwrap_or(0)), task);
     }
 
     fn reach(&mut self, node: usize, outside: i64) -> Flow {
@@ -154,7 +151,9 @@ impl<S: Semiring> Search<'_, '_, S> {
         }
         self.plan_way(node, way + 1);
         let antecedents = self.explorer.nodes[node].ways[way].antecedents.clone();
-        antecedents.iter().for_each(|&node| self.plan(priority, Task::Reach { node }));
+        for &node in &antecedents {
+            self.agenda.push(priority, Task::Reach { node });
+        }
         self.offer(Choice { node, way, ranks: smallvec![0; antecedents.len()] });
     }
 
@@ -166,7 +165,8 @@ impl<S: Semiring> Search<'_, '_, S> {
             let Some(kept) = self.progress[below].kept.get(rank) else {
                 return self.progress[below].waiting.push(choice);
             };
-            (regret, says) = (regret.saturating_add(kept.regret), says.then(kept.says));
+            regret = regret.saturating_add(kept.regret);
+            says = says.then(kept.says);
         }
         if way.fact {
             says = self.fact(choice.node);
@@ -175,12 +175,12 @@ impl<S: Semiring> Search<'_, '_, S> {
     }
 
     fn fact(&mut self, node: usize) -> Saying {
-        let ((relation, row), _) = self.explorer.nodes.get_index(node).expect("a node that was seen");
-        let Some((_, columns)) = self.marks.iter().find(|(marked, _)| marked == relation) else {
+        let row = self.explorer.row(node);
+        let Some(mark) = self.marks.iter().find(|mark| mark.relation == row.relation) else {
             return Saying::NOTHING;
         };
-        let number = self.facts.len();
-        Saying::fact(*self.facts.entry((*relation, row[columns.clone()].into())).or_insert(number))
+        let (number, values) = (self.facts.len(), row.values[mark.columns.clone()].into());
+        Saying::fact(*self.facts.entry(Row { relation: row.relation, values }).or_insert(number))
     }
 
     fn keep(&mut self, kept: Candidate) {
@@ -199,7 +199,9 @@ impl<S: Semiring> Search<'_, '_, S> {
         if self.said.insert((*node, kept.says)) {
             let progress = &mut self.progress[*node];
             progress.kept.push(kept);
-            std::mem::take(&mut progress.waiting).into_iter().for_each(|choice| self.offer(choice));
+            for choice in std::mem::take(&mut progress.waiting) {
+                self.offer(choice);
+            }
         }
     }
 
@@ -215,7 +217,7 @@ impl<S: Semiring> Search<'_, '_, S> {
                 Ok(choice.way)
             })?;
             bytes += walk.len() * 128;
-            explorer.context.budget.hold(bytes)?;
+            explorer.budget.check_memory(bytes)?;
             let score = explorer.nodes[0].score - regret;
             listed.push((listed.last().map_or(score, |&(last, _)| score.min(last)), walk));
         }

@@ -1,22 +1,20 @@
 //! The part of a chart's derivation graph that a search has seen.
 
-use super::{Edge, Graph, Item, Proof, ProofStep, Proofs};
-use crate::compile::Purpose;
-use crate::eval::{Context, Flow, Join, Stop, Stores};
-use crate::semiring::Semiring;
-use crate::store::{Key, Stamp};
-use crate::terms::{Value, Values};
+use super::proofs::{Proof, ProofStep, Proofs};
+use crate::base::{Budget, ClauseId, Edge, Graph, Item, Row, Values};
+use crate::eval::{Flow, Interner, Join, Seen, Stop, Stores};
+use crate::plan::PlanKind;
 use indexmap::IndexMap;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 /// Scores closer than this are a tie, so that rounding does not decide between derivations.
 const GRAIN: f64 = 1e-10;
 
 pub(super) struct Way {
-    clause: usize,
+    clause: ClauseId,
     pub antecedents: SmallVec<[usize; 2]>,
     score: f64,
     pub fact: bool,
@@ -34,32 +32,30 @@ pub(super) struct Node {
     pub ways: Vec<Way>,
 }
 
-pub(crate) struct Explorer<'a, S: Semiring> {
-    semiring: &'a S,
-    pub(super) context: &'a mut Context,
-    stores: Stores<'a, S::Weight>,
-    /// By relation and row. The root is the first.
-    pub(super) nodes: IndexMap<(usize, Values), Node, FxBuildHasher>,
+pub struct Explorer<'a> {
+    interner: &'a mut Interner,
+    pub(super) budget: &'a mut Budget,
+    stores: Stores<'a>,
+    /// The root is the first.
+    pub(super) nodes: IndexMap<Row, Node, FxBuildHasher>,
     /// The ways made so far.
     size: usize,
 }
 
-/// A derivation: its nodes in preorder, each with the way taken.
-pub(super) type Walk = Vec<(u32, u32)>;
+/// A node of a derivation, and the way taken there.
+pub(super) struct Visit {
+    pub node: u32,
+    pub way: u32,
+}
 
-impl<'a, S: Semiring> Explorer<'a, S> {
-    pub fn new(
-        semiring: &'a S,
-        context: &'a mut Context,
-        stores: Stores<'a, S::Weight>,
-        relation: usize,
-        row: Values,
-    ) -> Self {
-        let mut explorer = Self { semiring, context, stores, nodes: IndexMap::default(), size: 0 };
-        if let Some(score) = explorer.score(relation, &row) {
-            explorer.nodes.insert((relation, row), Node { score, ways: Vec::new() });
-        }
-        explorer
+/// A derivation, in preorder.
+pub(super) type Walk = Vec<Visit>;
+
+impl<'a> Explorer<'a> {
+    pub fn new(interner: &'a mut Interner, budget: &'a mut Budget, stores: Stores<'a>, root: Row) -> Self {
+        let weight = stores.weight(interner, root.relation, &root.values);
+        let root = weight.map(|weight| (root, Node { score: weight.score(), ways: Vec::new() }));
+        Self { interner, budget, stores, nodes: root.into_iter().collect(), size: 0 }
     }
 
     /// Every derivation of the root.
@@ -80,7 +76,7 @@ impl<'a, S: Semiring> Explorer<'a, S> {
     pub fn sample(mut self, count: usize, seed: u64) -> Result<Proofs, Stop> {
         let mut random = StdRng::seed_from_u64(seed);
         let mut walks = Vec::new();
-        for _ in 0..if self.is_finite() { count } else { 0 } {
+        while self.is_finite() && walks.len() < count {
             let walk = self.walk(|explorer, node, _| {
                 explorer.expand(node)?;
                 let ways = &explorer.nodes[node].ways;
@@ -92,10 +88,7 @@ impl<'a, S: Semiring> Explorer<'a, S> {
                 });
                 Ok(drawn.unwrap_or(0))
             })?;
-            walks.push((
-                walk.iter().map(|&(node, way)| self.nodes[node as usize].ways[way as usize].score).sum(),
-                walk,
-            ));
+            walks.push((walk.iter().map(|visit| self.way(visit).score).sum(), walk));
         }
         Ok(self.proofs(walks))
     }
@@ -112,22 +105,22 @@ impl<'a, S: Semiring> Explorer<'a, S> {
         let (mut walk, mut pending) = (Walk::new(), vec![0]);
         while let Some(node) = pending.pop() {
             let way = choose(self, node, walk.len())?;
-            walk.push((node as u32, way as u32));
+            walk.push(Visit { node: node as u32, way: way as u32 });
             pending.extend(self.nodes[node].ways[way].antecedents.iter().rev());
-            self.context.budget.spend(1)?;
-            self.context.budget.hold(walk.len() * 128)?;
+            self.budget.spend(1)?;
+            self.budget.check_memory(walk.len() * 128)?;
         }
         Ok(walk)
     }
 
     pub(super) fn proofs(&self, walks: Vec<(f64, Walk)>) -> Proofs {
         let (mut items, mut places) = (Vec::new(), FxHashMap::default());
-        let mut step = |(node, way): (u32, u32)| {
-            let item = *places.entry(node).or_insert_with(|| {
-                items.push(self.item(node as usize));
+        let mut step = |visit: Visit| {
+            let item = *places.entry(visit.node).or_insert_with(|| {
+                items.push(self.item(visit.node as usize));
                 items.len() - 1
             });
-            let way = &self.nodes[node as usize].ways[way as usize];
+            let way = self.way(&visit);
             ProofStep { item, antecedents: way.antecedents.len(), fact: way.fact }
         };
         let proofs = walks
@@ -138,93 +131,77 @@ impl<'a, S: Semiring> Explorer<'a, S> {
 
     /// Finds a node's ways, unless that is done.
     pub(super) fn expand(&mut self, node: usize) -> Flow {
-        let Some(((relation, row), Node { score, .. })) =
-            self.nodes.get_index(node).filter(|(_, node)| node.ways.is_empty())
-        else {
+        if !self.nodes[node].ways.is_empty() {
             return Ok(());
-        };
-        let (relation, row, score) = (*relation, row.clone(), *score);
-        let Self { semiring, context, stores, nodes, size } = self;
-        let mut ways = Vec::new();
-        if stores.layout.relations[relation].input {
-            ways.push(Way { clause: 0, antecedents: SmallVec::new(), score, fact: true, regret: 0.0 });
         }
-        let mut seen = FxHashSet::default();
-        for &id in &stores.layout.relations[relation].clauses {
-            Join::new(context, *stores, id).run(
-                stores.layout.plan(id, Purpose::Backward),
-                &row,
-                &mut |join| {
-                    if !join.is_first(&mut seen) {
-                        return Ok(());
-                    }
-                    let clause = join.clause;
-                    let score_of =
-                        |weight: Option<&S::Weight>| weight.map_or(0.0, |weight| semiring.score(weight));
-                    let fact = clause.rule.is_none();
-                    let score = if fact {
-                        score_of(join.weight(0))
-                    } else {
-                        score_of(join.lead(*semiring)?.as_ref())
-                    };
-                    let mut way =
-                        Way { clause: id, antecedents: SmallVec::new(), score, fact, regret: -score };
-                    for (at, atom) in clause.atoms[..clause.body].iter().enumerate().filter(|_| !fact) {
-                        let score = score_of(join.weight(at));
-                        let entry = nodes.entry((atom.relation, join.build_all(&atom.columns)?));
-                        way.antecedents.push(entry.index());
-                        way.regret -= score;
-                        entry.or_insert(Node { score, ways: Vec::new() });
-                    }
-                    ways.push(way);
-                    *size += 1;
-                    Ok(join.context.budget.hold(*size * 128 + nodes.len() * 256)?)
-                },
-            )?;
-        }
+        let mut ways = self.run_backwards(node)?;
         let least = ways.iter().map(|way| way.regret).fold(f64::INFINITY, f64::min);
-        ways.iter_mut().for_each(|way| way.regret -= least);
+        for way in &mut ways {
+            way.regret -= least;
+        }
         let rows = |way: &Way| -> Values {
-            way.antecedents
-                .iter()
-                .filter_map(|&node| nodes.get_index(node))
-                .flat_map(|((_, row), _)| row.clone())
-                .collect()
+            way.antecedents.iter().flat_map(|&node| self.row(node).values.clone()).collect()
         };
         let by_terms = |a: Values, b: Values| {
-            a.iter().zip(&b).find(|(a, b)| a != b).map(|(&a, &b)| context.terms.compare(a, b))
+            a.iter().zip(&b).find(|(a, b)| a != b).map(|(&a, &b)| self.interner.terms.compare(a, b))
         };
         ways.sort_by(|a, b| {
             let order = (grains(a.regret), a.clause).cmp(&(grains(b.regret), b.clause));
             order.then_with(|| by_terms(rows(a), rows(b)).unwrap_or(order))
         });
-        nodes[node].ways = ways;
+        self.nodes[node].ways = ways;
         Ok(())
     }
 
-    fn item(&self, node: usize) -> Item {
-        let ((relation, row), _) = self.nodes.get_index(node).expect("a node that was seen");
-        Item {
-            relation: self.stores.layout.relations[*relation].name.clone(),
-            row: self.context.terms.row(row),
+    /// The ways of a node, each with minus its whole score for a regret.
+    fn run_backwards(&mut self, node: usize) -> Result<Vec<Way>, Stop> {
+        let (plan, row, mut ways, mut seen) =
+            (self.stores.plan, self.row(node).clone(), Vec::new(), Seen::default());
+        let way = |clause, score: f64, fact| Way {
+            clause,
+            antecedents: SmallVec::new(),
+            score,
+            fact,
+            regret: -score,
+        };
+        if plan.relations[row.relation].input {
+            return Ok(vec![Way { regret: 0.0, ..way(ClauseId::default(), self.nodes[node].score, true) }]);
         }
+        for &id in &plan.relations[row.relation].clauses {
+            let (clause, mut join) =
+                (&plan.clauses[id], Join::new(self.interner, self.budget, self.stores, id));
+            join.run(plan.join(id, PlanKind::Backward), &row.values, &mut |join| {
+                if clause.rule.is_none() {
+                    ways.push(way(id, join.weight(0.into()).score(), true));
+                } else if join.is_first(&mut seen) {
+                    let mut way = way(id, join.lead()?.map_or(0.0, |lead| lead.score()), false);
+                    for (at, atom) in clause.body().iter_enumerated() {
+                        let score = join.weight(at).score();
+                        let entry = self
+                            .nodes
+                            .entry(Row { relation: atom.relation, values: join.build_all(&atom.columns)? });
+                        way.antecedents.push(entry.index());
+                        way.regret -= score;
+                        entry.or_insert(Node { score, ways: Vec::new() });
+                    }
+                    ways.push(way);
+                    self.size += 1;
+                }
+                Ok(join.budget.check_memory(self.size * 128 + self.nodes.len() * 256)?)
+            })?;
+        }
+        Ok(ways)
     }
 
-    /// The score of a row, if it is in the chart.
-    fn score(&self, relation: usize, row: &[Value]) -> Option<f64> {
-        let weight = match &self.stores.layout.relations[relation].home {
-            None => {
-                let table = self.stores.table(relation);
-                table.weights.get(table.find(row).filter(|&id| table.stamp(id) < Stamp::LIVE)? as usize)
-            }
-            Some(home) => {
-                let mut key = Key::default();
-                key.iter_mut().zip(&home.key).for_each(|(value, &column)| *value = row[column]);
-                let rest: Values = home.rest.iter().map(|&column| row[column]).collect();
-                let block = &self.stores.cells[home.group].get(&key)?.blocks[home.part];
-                block.weights.get(block.lookup().find(self.context.dictionaries[relation].find(&rest)?)?)
-            }
-        };
-        Some(weight.map_or(0.0, |weight| self.semiring.score(weight)))
+    fn way(&self, visit: &Visit) -> &Way {
+        &self.nodes[visit.node as usize].ways[visit.way as usize]
+    }
+
+    pub(super) fn row(&self, node: usize) -> &Row {
+        self.nodes.get_index(node).expect("a node that was seen").0
+    }
+
+    fn item(&self, node: usize) -> Item {
+        self.interner.item(self.stores.plan, self.row(node))
     }
 }

@@ -1,8 +1,8 @@
 //! Numbers of derivations.
 
-use super::{Leaf, Semiring, built_in};
-use crate::cycles::Cycle;
-use crate::limits::{Budget, Halt};
+use super::cycles::{Cycle, Solver};
+use super::laws::{Leaf, Semiring};
+use crate::base::{Budget, Halt};
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -36,7 +36,7 @@ impl Count {
     }
 
     /// How many bytes it keeps on the heap.
-    fn bytes(&self) -> usize {
+    pub(super) fn heap_bytes(&self) -> usize {
         if let Size::Big(count) = &self.0 { (count.bits() / 8) as usize } else { 0 }
     }
 
@@ -99,7 +99,6 @@ pub struct Counting;
 
 impl Semiring for Counting {
     type Weight = Count;
-    const SIGNED: bool = true;
 
     fn zero(&self) -> Count {
         0.into()
@@ -129,15 +128,15 @@ impl Semiring for Counting {
     fn lift(&self, leaf: &Leaf<'_>) -> Count {
         u64::from(!leaf.wide().is_zero()).into()
     }
+}
 
-    /// Every item in a cycle has a derivation, and so has one for each number of laps.
+impl Solver for Counting {
+    /// Every item in a cycle has a derivation, and so has one for each number of times round it.
     fn solve(&self, cycle: &Cycle<Count>, _: &mut Budget) -> Result<Vec<Count>, Halt> {
         Ok(vec![Count::INFINITY; cycle.len()])
     }
 
-    fn bytes(&self, count: &Count) -> usize {
-        count.bytes()
+    fn heap_bytes(&self, count: &Count) -> usize {
+        count.heap_bytes()
     }
-
-    built_in!("counting");
 }

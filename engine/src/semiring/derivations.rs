@@ -1,10 +1,10 @@
 //! The semirings whose weights are the best derivations themselves.
 
+use super::cycles::{self, Cycle, Solver};
 use super::forest::{Forest, ForestSemiring, Node};
-use super::{Leaf, Semiring, Wide, built_in};
-use crate::cycles::{self, Cycle};
-use crate::limits::{Budget, Halt};
-use crate::proof::Item;
+use super::laws::{Leaf, Semiring};
+use super::wide::Wide;
+use crate::base::{Budget, Halt, Item};
 use std::cmp::Ordering;
 
 /// A sequence of facts, and the product of their weights.
@@ -57,14 +57,16 @@ impl Derivation {
         }
     }
 
-    /// Best first. The shorter wins a tie, so that a lap of weight 1 is never an improvement.
+    /// Best first. The shorter wins a tie, so that going round a cycle of weight 1 is never an improvement.
     fn rank(&self, other: &Self) -> Ordering {
         /// Nested empty rules can make a derivation exponentially long.
         const COMPARED: usize = 1 << 16;
         let heavier = other.weight.partial_cmp(&self.weight).unwrap_or(Ordering::Equal);
-        heavier.then(self.length.cmp(&other.length)).then_with(|| match self.facts == other.facts {
-            true => Ordering::Equal,
-            false => self.facts().take(COMPARED).cmp(other.facts().take(COMPARED)),
+        heavier.then(self.length.cmp(&other.length)).then_with(|| {
+            if self.facts == other.facts {
+                return Ordering::Equal;
+            }
+            self.facts().take(COMPARED).cmp(other.facts().take(COMPARED))
         })
     }
 }
@@ -100,20 +102,20 @@ impl Semiring for ViterbiDerivation {
     }
 
     fn star(&self, a: &Self::Weight) -> Self::Weight {
-        let grows = a.as_ref().is_some_and(|lap| lap.weight > Wide::ONE);
+        let grows = a.as_ref().is_some_and(|cycle| cycle.weight > Wide::ONE);
         Some(Derivation::empty(if grows { Wide::INFINITY } else { Wide::ONE }))
     }
 
     fn lift(&self, leaf: &Leaf<'_>) -> Self::Weight {
         Derivation::of(leaf)
     }
+}
 
+impl Solver for ViterbiDerivation {
     fn solve(&self, cycle: &Cycle<Self::Weight>, budget: &mut Budget) -> Result<Vec<Self::Weight>, Halt> {
         let settled = cycles::iterate(self, cycle, cycle.len(), budget)?;
         Ok(settled.unwrap_or_else(|| vec![Some(Derivation::empty(Wide::INFINITY)); cycle.len()]))
     }
-
-    built_in!();
 }
 
 /// The best derivations, up to this many, best first.
@@ -152,7 +154,7 @@ impl Semiring for NBest {
     }
 
     fn star(&self, a: &Self::Weight) -> Self::Weight {
-        if a.first().is_some_and(|lap| lap.weight > Wide::ONE) {
+        if a.first().is_some_and(|cycle| cycle.weight > Wide::ONE) {
             return vec![Derivation::empty(Wide::INFINITY)];
         }
         (0..self.0).fold(self.one(), |sum, _| self.plus(&self.one(), &self.times(a, &sum)))
@@ -161,11 +163,11 @@ impl Semiring for NBest {
     fn lift(&self, leaf: &Leaf<'_>) -> Self::Weight {
         Derivation::of(leaf).into_iter().collect()
     }
+}
 
+impl Solver for NBest {
     fn solve(&self, cycle: &Cycle<Self::Weight>, budget: &mut Budget) -> Result<Vec<Self::Weight>, Halt> {
         let settled = cycles::iterate(self, cycle, cycle.len().saturating_mul(self.0.max(1)), budget)?;
         Ok(settled.unwrap_or_else(|| vec![vec![Derivation::empty(Wide::INFINITY)]; cycle.len()]))
     }
-
-    built_in!();
 }

@@ -1,9 +1,8 @@
 //! Sets of derivations, kept as shared expressions.
 
-use super::{Leaf, Semiring, built_in};
-use crate::cycles::{Cycle, Factor};
-use crate::limits::{Budget, Halt};
-use crate::proof::{Edge, Graph, Item};
+use super::cycles::{Cycle, Factor, Solver};
+use super::laws::{Leaf, Semiring};
+use crate::base::{Budget, Edge, Graph, Halt, Item};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -122,7 +121,6 @@ pub struct ForestSemiring;
 impl Semiring for ForestSemiring {
     type Weight = Forest;
     const COMMUTATIVE: bool = false;
-    const NAMES_ITEMS: bool = true;
 
     fn zero(&self) -> Forest {
         Forest(None)
@@ -160,19 +158,20 @@ impl Semiring for ForestSemiring {
         let item = Box::new(Item { relation: leaf.relation.clone(), row: leaf.row.to_vec() });
         Node::Leaf { item, derived: leaf.derived, log_weight: leaf.log_weight() }.into()
     }
+}
 
+impl Solver for ForestSemiring {
+    /// The equations themselves are the forest.
     fn solve(&self, cycle: &Cycle<Forest>, _: &mut Budget) -> Result<Vec<Forest>, Halt> {
-        let mut equations = cycle.constants.clone();
-        for (head, factors) in cycle.terms() {
+        let mut equations = cycle.constants.raw.clone();
+        for (head, factors) in cycle.products() {
             let product = factors.iter().fold(self.one(), |product, factor| match factor {
-                Factor::Unknown(unknown) => self.times(&product, &Node::Unknown(*unknown as usize).into()),
+                Factor::Unknown(unknown) => self.times(&product, &Node::Unknown(unknown.index()).into()),
                 Factor::Known(forest) => self.times(&product, forest),
             });
-            equations[head] = self.plus(&equations[head], &product);
+            equations[head.index()] = self.plus(&equations[head.index()], &product);
         }
         let equations: Arc<[Forest]> = equations.into();
         Ok((0..cycle.len()).map(|unknown| Node::Solution(equations.clone(), unknown).into()).collect())
     }
-
-    built_in!();
 }

@@ -1,8 +1,9 @@
 //! The semirings whose weights are single numbers.
 
-use super::{Lanes, Leaf, Semiring, Wide, built_in};
-use crate::cycles::{self, Cycle};
-use crate::limits::{Budget, Halt};
+use super::cycles::{self, Cycle, Solver};
+use super::laws::{Leaf, Semiring};
+use super::wide::Wide;
+use crate::base::{Budget, Halt};
 
 /// Whether there is a derivation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -10,8 +11,6 @@ pub struct Boolean;
 
 impl Semiring for Boolean {
     type Weight = bool;
-    const WEIGHTLESS: bool = true;
-    const SIGNED: bool = true;
 
     fn zero(&self) -> bool {
         false
@@ -36,17 +35,12 @@ impl Semiring for Boolean {
     fn lift(&self, leaf: &Leaf<'_>) -> bool {
         !leaf.wide().is_zero()
     }
-
-    built_in!("boolean");
 }
 
 /// What [`Inside`] and [`Viterbi`] have in common: weights as written, multiplied.
 macro_rules! products {
-    ($name:literal, greatest: $greatest:literal) => {
+    () => {
         type Weight = Wide;
-
-        const LANES: Option<Lanes<Wide>> =
-            Some(Lanes { greatest: $greatest, to_wide: |weight| *weight, from_wide: |weight| weight });
 
         fn zero(&self) -> Wide {
             Wide::ZERO
@@ -68,12 +62,6 @@ macro_rules! products {
         fn distance(&self, old: &Wide, new: &Wide) -> f64 {
             if old == new { 0.0 } else { (1.0 - old.ratio(*new)).abs() }
         }
-
-        fn score(&self, weight: &Wide) -> f64 {
-            weight.ln()
-        }
-
-        built_in!($name, Wide::encode, Wide::decode);
     };
 }
 
@@ -82,7 +70,7 @@ macro_rules! products {
 pub struct Inside;
 
 impl Semiring for Inside {
-    products!("inside", greatest: false);
+    products!();
 
     #[inline(always)]
     fn plus(&self, a: &Wide, b: &Wide) -> Wide {
@@ -96,12 +84,14 @@ impl Semiring for Inside {
     }
 }
 
+impl Solver for Inside {}
+
 /// The greatest weight of a derivation.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Viterbi;
 
 impl Semiring for Viterbi {
-    products!("viterbi", greatest: true);
+    products!();
 
     #[inline(always)]
     fn plus(&self, a: &Wide, b: &Wide) -> Wide {
@@ -111,7 +101,9 @@ impl Semiring for Viterbi {
     fn star(&self, a: &Wide) -> Wide {
         if *a <= Wide::ONE { Wide::ONE } else { Wide::INFINITY }
     }
+}
 
+impl Solver for Viterbi {
     fn solve(&self, cycle: &Cycle<Wide>, budget: &mut Budget) -> Result<Vec<Wide>, Halt> {
         let settled = cycles::iterate(self, cycle, cycle.len(), budget)?;
         Ok(settled.unwrap_or_else(|| vec![Wide::INFINITY; cycle.len()]))
@@ -124,7 +116,6 @@ pub struct Tropical;
 
 impl Semiring for Tropical {
     type Weight = f64;
-    const SIGNED: bool = true;
 
     fn zero(&self) -> f64 {
         f64::INFINITY
@@ -153,15 +144,11 @@ impl Semiring for Tropical {
     fn distance(&self, old: &f64, new: &f64) -> f64 {
         if old == new { 0.0 } else { ((old - new).abs() / new.abs().max(1.0)).min(1.0) }
     }
+}
 
+impl Solver for Tropical {
     fn solve(&self, cycle: &Cycle<f64>, budget: &mut Budget) -> Result<Vec<f64>, Halt> {
         let settled = cycles::iterate(self, cycle, cycle.len(), budget)?;
         Ok(settled.unwrap_or_else(|| vec![f64::NEG_INFINITY; cycle.len()]))
     }
-
-    fn score(&self, cost: &f64) -> f64 {
-        -cost
-    }
-
-    built_in!("tropical");
 }

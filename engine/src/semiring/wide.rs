@@ -75,33 +75,6 @@ impl Wide {
         (!self.is_infinite()).then_some(self.pair())
     }
 
-    /// Twelve bytes each. A team trades so many that a general format would take much of its time.
-    pub(crate) fn encode(numbers: &[Self]) -> Option<Vec<u8>> {
-        let mut bytes = vec![[0; 12]; numbers.len()];
-        for (bytes, number) in bytes.iter_mut().zip(numbers) {
-            bytes[..8].copy_from_slice(&number.mantissa.to_le_bytes());
-            bytes[8..].copy_from_slice(&number.scale.to_le_bytes());
-        }
-        Some(bytes.into_flattened())
-    }
-
-    pub(crate) fn decode(bytes: &[u8]) -> Option<Vec<Self>> {
-        let (numbers, rest) = bytes.as_chunks::<12>();
-        let number = |&[mantissa @ .., a, b, c, d]: &[u8; 12]| Self {
-            mantissa: f64::from_le_bytes(mantissa),
-            scale: i32::from_le_bytes([a, b, c, d]),
-        };
-        rest.is_empty().then(|| numbers.iter().map(number).collect())
-    }
-
-    pub(crate) fn to_bits(self) -> (u64, i32) {
-        (self.mantissa.to_bits(), self.scale)
-    }
-
-    pub(crate) fn from_bits((mantissa, scale): (u64, i32)) -> Self {
-        Self { mantissa: f64::from_bits(mantissa), scale }
-    }
-
     #[inline(always)]
     pub(crate) fn max(self, other: Self) -> Self {
         if self.scale == other.scale {
@@ -145,10 +118,12 @@ fn rescaled(mut mantissa: f64, mut scale: i32) -> Pair {
         return (mantissa, 0);
     }
     while mantissa.abs() >= UP {
-        (mantissa, scale) = (mantissa * DOWN, scale.saturating_add(1));
+        mantissa *= DOWN;
+        scale = scale.saturating_add(1);
     }
     while mantissa.abs() < DOWN {
-        (mantissa, scale) = (mantissa * UP, scale.saturating_sub(1));
+        mantissa *= UP;
+        scale = scale.saturating_sub(1);
     }
     (mantissa, scale)
 }

@@ -1,18 +1,21 @@
 //! Finds the cells of one group by their keys, or by part of them.
 
-use super::{Cell, Key};
-use crate::terms::Value;
+use super::cell::{Cell, Key};
+use crate::base::{CellId, IndexVec, Value};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
-use std::rc::Rc;
 
-/// Cells in order of key, so that a sum over them does not depend on the history of updates.
-type Bucket<W> = Vec<(Key, Rc<Cell<W>>)>;
+/// A bucket is in order of key, so that a sum over it does not depend on the history of updates.
+type Index = FxHashMap<u128, Vec<CellId>>;
 
-pub struct Directory<W> {
-    cells: FxHashMap<u128, Rc<Cell<W>>>,
+#[derive(Default)]
+pub struct Directory {
+    /// A free id has a cell without blocks.
+    cells: IndexVec<CellId, Cell>,
+    free: Vec<CellId>,
+    ids: FxHashMap<u128, CellId>,
     /// By the set of key columns that are known, as bits. Each is built on first use.
-    indexes: [OnceCell<FxHashMap<u128, Bucket<W>>>; 15],
+    indexes: [OnceCell<Box<Index>>; 15],
 }
 
 #[inline]
@@ -24,53 +27,70 @@ fn masked(key: &Key, known: usize) -> u128 {
     packed(&std::array::from_fn(|column| if known >> column & 1 == 1 { key[column] } else { Value::NIL }))
 }
 
-impl<W> Directory<W> {
-    pub fn new() -> Self {
-        Self { cells: FxHashMap::default(), indexes: Default::default() }
+impl Directory {
+    #[inline]
+    pub fn get(&self, key: &Key) -> Option<&Cell> {
+        self.ids.get(&packed(key)).map(|&id| &self.cells[id])
     }
 
     #[inline]
-    pub fn get(&self, key: &Key) -> Option<&Rc<Cell<W>>> {
-        self.cells.get(&packed(key))
+    pub fn cell(&self, id: CellId) -> &Cell {
+        &self.cells[id]
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &Rc<Cell<W>>> {
-        self.cells.values()
+    pub fn cells(&self) -> impl Iterator<Item = &Cell> {
+        self.ids.values().map(|&id| &self.cells[id])
     }
 
     /// The cells that agree with `key` on the `known` columns. Its other columns are `NIL`.
     #[inline]
-    pub fn bucket(&self, known: usize, key: &Key) -> &[(Key, Rc<Cell<W>>)] {
-        let index = self.indexes[known].get_or_init(|| {
-            let mut cells: Vec<_> = self.cells().collect();
-            cells.sort_unstable_by_key(|cell| cell.key);
-            let mut index = FxHashMap::<u128, Bucket<W>>::default();
-            cells.into_iter().for_each(|cell| {
-                index.entry(masked(&cell.key, known)).or_default().push((cell.key, cell.clone()))
-            });
-            index
-        });
-        index.get(&packed(key)).map_or(&[], |bucket| bucket)
+    pub fn bucket(&self, known: usize, key: &Key) -> &[CellId] {
+        self.indexes[known].get_or_init(|| self.index(known)).get(&packed(key)).map_or(&[], |bucket| bucket)
     }
 
-    /// Puts a cell under `key`, or removes the one that is there.
-    pub fn set(&mut self, key: Key, cell: Option<Rc<Cell<W>>>) {
+    #[cold]
+    fn index(&self, known: usize) -> Box<Index> {
+        let mut ids: Vec<CellId> = self.ids.values().copied().collect();
+        ids.sort_unstable_by_key(|&id| self.cells[id].key);
+        let mut index = Box::<Index>::default();
+        for id in ids {
+            index.entry(masked(&self.cells[id].key, known)).or_default().push(id);
+        }
+        index
+    }
+
+    /// Puts a cell under `key`, or removes the one that is there. Returns what was there.
+    pub(super) fn replace(&mut self, key: Key, cell: Option<Cell>) -> Option<Cell> {
+        match (self.ids.get(&packed(&key)).copied(), cell) {
+            (Some(id), Some(cell)) => Some(std::mem::replace(&mut self.cells[id], cell)),
+            (Some(id), None) => {
+                self.toggle_in_indexes(id);
+                self.ids.remove(&packed(&key));
+                self.free.push(id);
+                Some(std::mem::take(&mut self.cells[id]))
+            }
+            (None, Some(cell)) => {
+                let id = self.free.pop().unwrap_or_else(|| self.cells.push(Cell::default()));
+                self.cells[id] = cell;
+                self.ids.insert(packed(&key), id);
+                self.toggle_in_indexes(id);
+                None
+            }
+            (None, None) => None,
+        }
+    }
+
+    /// Enters a cell in each index that lacks it, and takes it out of each that has it.
+    fn toggle_in_indexes(&mut self, id: CellId) {
+        let key = self.cells[id].key;
         for (known, index) in self.indexes.iter_mut().enumerate() {
             let Some(index) = index.get_mut() else { continue };
             let bucket = index.entry(masked(&key, known)).or_default();
-            match (bucket.binary_search_by_key(&key, |entry| entry.0), &cell) {
-                (Ok(at), Some(cell)) => bucket[at].1 = cell.clone(),
-                (Err(at), Some(cell)) => bucket.insert(at, (key, cell.clone())),
-                (Ok(at), None) => drop(bucket.remove(at)),
-                (Err(_), None) => {}
-            }
-            if bucket.is_empty() {
-                index.remove(&masked(&key, known));
+            match bucket.binary_search_by_key(&key, |&other| self.cells[other].key) {
+                Err(at) => bucket.insert(at, id),
+                Ok(_) if bucket.len() == 1 => drop(index.remove(&masked(&key, known))),
+                Ok(at) => drop(bucket.remove(at)),
             }
         }
-        match cell {
-            Some(cell) => self.cells.insert(packed(&key), cell),
-            None => self.cells.remove(&packed(&key)),
-        };
     }
 }

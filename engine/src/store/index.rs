@@ -1,6 +1,6 @@
 //! Hash indexes on tables. Each is built when a join first asks for it.
 
-use crate::terms::{Terms, Value, mix};
+use crate::base::{RowId, Terms, Value, mix};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::OnceCell;
@@ -43,12 +43,12 @@ impl IndexKey {
 /// Rows by the hash of their key. Whoever reads a bucket matches its rows anyway.
 struct Index {
     key: IndexKey,
-    buckets: FxHashMap<u64, SmallVec<[u32; 4]>>,
+    buckets: FxHashMap<u64, SmallVec<[RowId; 4]>>,
     next: Indexes,
 }
 
 impl Index {
-    fn insert(&mut self, terms: &Terms, id: u32, row: &[Value]) {
+    fn insert(&mut self, terms: &Terms, id: RowId, row: &[Value]) {
         if let Some(hash) = self.key.hash(terms, row) {
             self.buckets.entry(hash).or_default().push(id);
         }
@@ -61,16 +61,18 @@ pub struct Indexes(OnceCell<Box<Index>>);
 
 impl Indexes {
     #[inline]
-    pub fn bucket<'a, I>(&self, terms: &Terms, key: &IndexKey, hash: u64, rows: impl Fn() -> I) -> &[u32]
+    pub fn bucket<'a, I>(&self, terms: &Terms, key: &IndexKey, hash: u64, rows: impl Fn() -> I) -> &[RowId]
     where
-        I: Iterator<Item = (u32, &'a [Value])>,
+        I: Iterator<Item = (RowId, &'a [Value])>,
     {
         let mut list = self;
         loop {
             let index = list.0.get_or_init(|| {
                 let mut index =
                     Index { key: key.clone(), buckets: FxHashMap::default(), next: Self::default() };
-                rows().for_each(|(id, row)| index.insert(terms, id, row));
+                for (id, row) in rows() {
+                    index.insert(terms, id, row);
+                }
                 Box::new(index)
             });
             if index.key.id == key.id {
@@ -81,16 +83,21 @@ impl Indexes {
     }
 
     /// Returns the number of indexes.
-    pub fn insert(&mut self, terms: &Terms, id: u32, row: &[Value]) -> usize {
+    pub fn insert(&mut self, terms: &Terms, id: RowId, row: &[Value]) -> usize {
         let Some(index) = self.0.get_mut() else { return 0 };
         index.insert(terms, id, row);
         1 + index.next.insert(terms, id, row)
     }
 
     /// Sweeps, once each, the buckets that hold `rows`.
-    pub fn remove(&mut self, terms: &Terms, rows: &[&[Value]], is_gone: &impl Fn(u32) -> bool) {
+    pub fn remove<'a>(
+        &mut self,
+        terms: &Terms,
+        rows: impl Iterator<Item = &'a [Value]> + Clone,
+        is_gone: impl Fn(RowId) -> bool,
+    ) {
         let Some(index) = self.0.get_mut() else { return };
-        let mut hashes: Vec<u64> = rows.iter().filter_map(|row| index.key.hash(terms, row)).collect();
+        let mut hashes: Vec<u64> = rows.clone().filter_map(|row| index.key.hash(terms, row)).collect();
         hashes.sort_unstable();
         hashes.dedup();
         for hash in hashes {

@@ -1,61 +1,47 @@
 //! A relation kept row by row, with a record of what the current update did to it.
+//!
+//! A removed row keeps its id and stays in the indexes until the update is committed. So a join can
+//! see the table as it was or as it is, just by the bound that it puts on stamps.
 
 use super::index::{IndexKey, Indexes};
-use crate::terms::{Terms, Value, hash};
+use crate::base::{IndexVec, RowId, Terms, Value, hash};
+use crate::semiring::{Weight, Weights};
 use hashbrown::HashTable;
 
 /// A row's rank, with its state in the top bits. A join sees the rows whose stamp is below a bound.
 ///
 /// Ranks count up as rows are derived, so each row has a derivation from rows of lower rank.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Stamp(pub u64);
 
 impl Stamp {
     /// The bound for rows that were there before this update and still are.
     pub const OLD: Self = Self(1 << 62);
-    /// The bound for rows that are there now.
+    /// The bound for rows that are there now, and the stamp of one that this update removed.
     pub const LIVE: Self = Self(1 << 63);
-    /// The bound for rows that are there now or were before this update.
+    /// The bound for rows that are there now or were before this update, and the stamp of a free id.
     pub const EVER: Self = Self(u64::MAX);
 }
 
-pub struct Table<W> {
+#[derive(Default)]
+pub struct Table {
     arity: usize,
     values: Vec<Value>,
-    stamps: Vec<Stamp>,
-    pub weights: Vec<W>,
-    /// Scratch for whoever is updating the table; [`Table::UNMARKED`] between updates.
-    pub marks: Vec<u32>,
+    pub(super) stamps: IndexVec<RowId, Stamp>,
+    pub(super) weights: Weights,
     /// Each id with its row's first two columns, so that most look-ups need not visit the row.
-    ids: HashTable<(u32, [Value; 2])>,
+    ids: HashTable<(RowId, [Value; 2])>,
     indexes: Indexes,
     row_bytes: usize,
-    free: Vec<u32>,
-    pub added: Vec<u32>,
-    pub removed: Vec<u32>,
-    pub reweighted: Vec<u32>,
+    free: Vec<RowId>,
+    pub(super) added: Vec<RowId>,
+    pub(super) removed: Vec<RowId>,
+    pub(super) reweighted: Vec<RowId>,
 }
 
-impl<W> Table<W> {
-    pub const UNMARKED: u32 = u32::MAX;
-
+impl Table {
     pub fn new(arity: usize) -> Self {
-        let (values, stamps, weights, marks, ids, indexes, free, added, removed, reweighted) =
-            Default::default();
-        Self {
-            arity,
-            values,
-            stamps,
-            weights,
-            marks,
-            ids,
-            indexes,
-            row_bytes: 0,
-            free,
-            added,
-            removed,
-            reweighted,
-        }
+        Self { arity, ..Self::default() }
     }
 
     /// The number of rows, with those that this update removed.
@@ -68,121 +54,152 @@ impl<W> Table<W> {
     }
 
     /// One more than the greatest id.
-    pub fn end(&self) -> u32 {
-        self.stamps.len() as u32
+    pub fn end(&self) -> usize {
+        self.stamps.len()
     }
 
     #[inline]
-    pub fn row(&self, id: u32) -> &[Value] {
-        &self.values[id as usize * self.arity..][..self.arity]
+    pub fn row(&self, id: RowId) -> &[Value] {
+        &self.values[id.index() * self.arity..][..self.arity]
     }
 
     #[inline]
-    pub fn stamp(&self, id: u32) -> Stamp {
-        self.stamps[id as usize]
+    pub fn stamp(&self, id: RowId) -> Stamp {
+        self.stamps[id]
     }
 
     #[inline]
-    pub fn is_live(&self, id: u32) -> bool {
+    pub fn is_live(&self, id: RowId) -> bool {
         self.stamp(id) < Stamp::LIVE
     }
 
+    /// By id. There are none if the relation keeps no weights.
+    #[inline]
+    pub fn weights(&self) -> &Weights {
+        &self.weights
+    }
+
+    pub fn weight(&self, id: RowId) -> Weight {
+        self.weights.get(id.index())
+    }
+
     /// The rows whose stamp is below `bound`.
-    pub fn rows(&self, bound: Stamp) -> impl Iterator<Item = (u32, &[Value])> {
-        (0..self.end()).filter(move |&id| self.stamp(id) < bound).map(|id| (id, self.row(id)))
+    pub fn rows(&self, bound: Stamp) -> impl Iterator<Item = (RowId, &[Value])> {
+        self.stamps.indices().filter(move |&id| self.stamp(id) < bound).map(|id| (id, self.row(id)))
     }
 
     /// The row with these values, which this update may have removed.
     #[inline]
-    pub fn find(&self, row: &[Value]) -> Option<u32> {
+    pub fn find(&self, row: &[Value]) -> Option<RowId> {
         let first = first_two(row);
-        let is_row = |&(id, other): &(u32, [Value; 2])| {
+        let is_row = |&(id, other): &(RowId, [Value; 2])| {
             other == first && (row.len() <= 2 || self.row(id)[2..].iter().eq(&row[2..]))
         };
         self.ids.find(hash(row), is_row).map(|&(id, _)| id)
     }
 
-    /// Whether the table has this row now.
+    /// The row with these values, if the table has it now.
     #[inline]
-    pub fn contains(&self, row: &[Value]) -> bool {
-        self.find(row).is_some_and(|id| self.removed.is_empty() || self.is_live(id))
+    pub fn find_live(&self, row: &[Value]) -> Option<RowId> {
+        self.find(row).filter(|&id| self.removed.is_empty() || self.is_live(id))
     }
 
     /// The rows whose `key` has this hash.
     #[inline]
-    pub fn bucket(&self, terms: &Terms, key: &IndexKey, hash: u64) -> &[u32] {
+    pub fn bucket(&self, terms: &Terms, key: &IndexKey, hash: u64) -> &[RowId] {
         self.indexes.bucket(terms, key, hash, || self.rows(Stamp::EVER))
     }
 
-    /// The rows that this update added, removed or gave a new weight.
-    pub fn changed(&self) -> impl Iterator<Item = u32> {
-        self.added.iter().chain(&self.removed).chain(&self.reweighted).copied()
+    /// The rows that this update added.
+    pub fn added(&self) -> &[RowId] {
+        &self.added
     }
 
-    pub fn changes(&self) -> usize {
-        self.added.len() + self.removed.len() + self.reweighted.len()
+    /// The rows that this update removed.
+    pub fn removed(&self) -> &[RowId] {
+        &self.removed
     }
 
-    /// Adds a row that [`Table::find`] does not find.
-    pub fn insert(&mut self, terms: &Terms, row: &[Value], weight: W, rank: u64) -> u32 {
-        let id = match self.free.pop() {
-            Some(id) => {
-                self.values[id as usize * self.arity..][..self.arity].copy_from_slice(row);
-                (self.stamps[id as usize], self.weights[id as usize]) = (Stamp(rank), weight);
-                id
-            }
-            None => {
-                self.values.extend_from_slice(row);
-                self.stamps.push(Stamp(rank));
-                self.weights.push(weight);
-                self.marks.push(Self::UNMARKED);
-                self.end() - 1
-            }
+    /// The older rows that this update gave a new weight.
+    pub fn reweighted(&self) -> &[RowId] {
+        &self.reweighted
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !(self.added.is_empty() && self.removed.is_empty() && self.reweighted.is_empty())
+    }
+
+    pub(super) fn insert(&mut self, terms: &Terms, row: &[Value], weight: Weight, stamp: Stamp) -> RowId {
+        debug_assert!(self.find(row).is_none());
+        let id = if let Some(id) = self.free.pop() {
+            self.values[id.index() * self.arity..][..self.arity].copy_from_slice(row);
+            self.stamps[id] = stamp;
+            id
+        } else {
+            self.values.extend_from_slice(row);
+            self.stamps.push(stamp)
         };
+        self.weights.set(id.index(), weight);
         let (values, arity) = (&self.values, self.arity);
         self.ids.insert_unique(hash(row), (id, first_two(row)), |&(id, _)| {
-            hash(&values[id as usize * arity..][..arity])
+            hash(&values[id.index() * arity..][..arity])
         });
-        self.row_bytes = 56 + 6 * arity + 2 * size_of::<W>() + 64 * self.indexes.insert(terms, id, row);
+        self.row_bytes = 56 + 6 * arity + 2 * self.weights.width() + 64 * self.indexes.insert(terms, id, row);
         self.added.push(id);
         id
     }
 
-    /// Removes a row. Joins can still see it until [`Table::commit`].
-    pub fn kill(&mut self, id: u32) {
-        self.stamps[id as usize] = Stamp::LIVE;
-        self.removed.push(id);
+    /// Ends the table's own update, so that higher strata can tell its new rows from its old ones.
+    pub(super) fn seal(&mut self) {
+        self.removed.retain(|&id| self.stamps[id] >= Stamp::LIVE);
+        for &id in &self.added {
+            self.stamps[id].0 |= Stamp::OLD.0;
+        }
     }
 
-    /// Brings back a row that this update removed.
-    pub fn revive(&mut self, id: u32, rank: u64) {
-        self.stamps[id as usize] = Stamp(rank);
-    }
-
-    /// Ends the table's own update, so that higher strata can read what changed.
-    pub fn seal(&mut self) {
-        self.removed.retain(|&id| self.stamps[id as usize] >= Stamp::LIVE);
-        self.added.iter().for_each(|&id| self.stamps[id as usize].0 |= Stamp::OLD.0);
-    }
-
-    /// Forgets the update, once everything that reads the table has followed it.
-    pub fn commit(&mut self, terms: &Terms, zero: impl Fn() -> W) {
-        std::mem::take(&mut self.added)
-            .into_iter()
-            .for_each(|id| self.stamps[id as usize].0 &= !Stamp::OLD.0);
+    /// Makes the added rows old, and frees the removed ones.
+    pub(super) fn commit(&mut self, terms: &Terms) {
+        for id in std::mem::take(&mut self.added) {
+            self.stamps[id].0 &= !Stamp::OLD.0;
+        }
         self.reweighted = Vec::new();
         let removed = std::mem::take(&mut self.removed);
-        if removed.is_empty() {
+        self.free_rows(terms, &removed);
+    }
+
+    /// Frees the added rows. The caller has put back the stamps and weights of the others.
+    pub(super) fn undo(&mut self, terms: &Terms) {
+        self.removed = Vec::new();
+        self.reweighted = Vec::new();
+        let added = std::mem::take(&mut self.added);
+        self.free_rows(terms, &added);
+        // An update that was refused for its size must not leave the table that large.
+        if added.len() > self.len() {
+            let end =
+                self.stamps.raw.iter().rposition(|&stamp| stamp != Stamp::EVER).map_or(0, |last| last + 1);
+            self.free.retain(|id| id.index() < end);
+            self.stamps.truncate(end);
+            self.values.truncate(end * self.arity);
+            self.weights.truncate(end);
+            self.free.shrink_to_fit();
+            self.stamps.shrink_to_fit();
+            self.values.shrink_to_fit();
+            self.ids.shrink_to_fit(|&(id, _)| hash(&self.values[id.index() * self.arity..][..self.arity]));
+            self.indexes = Indexes::default();
+        }
+    }
+
+    fn free_rows(&mut self, terms: &Terms, ids: &[RowId]) {
+        if ids.is_empty() {
             return;
         }
-        let rows: Vec<&[Value]> =
-            removed.iter().map(|&id| &self.values[id as usize * self.arity..][..self.arity]).collect();
-        for (&id, row) in removed.iter().zip(&rows) {
-            (self.stamps[id as usize], self.weights[id as usize]) = (Stamp::EVER, zero());
-            self.ids.find_entry(hash(row), |&(other, _)| other == id).map(|entry| entry.remove().0).ok();
+        let row = |id: RowId| &self.values[id.index() * self.arity..][..self.arity];
+        for &id in ids {
+            self.stamps[id] = Stamp::EVER;
+            self.ids.find_entry(hash(row(id)), |&(other, _)| other == id).expect("it was there").remove();
         }
-        self.indexes.remove(terms, &rows, &|id| self.stamps[id as usize] == Stamp::EVER);
-        self.free.extend(removed);
+        self.indexes.remove(terms, ids.iter().map(|&id| row(id)), |id| self.stamps[id] == Stamp::EVER);
+        self.free.extend(ids);
     }
 }
 

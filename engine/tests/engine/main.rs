@@ -5,8 +5,9 @@ mod histories;
 mod laws;
 mod limits;
 mod open;
-mod teams;
+mod undo;
 mod values;
+mod workers;
 
 use chartlog_engine::semiring::Semiring;
 use chartlog_engine::{Demand, Engine, Options, Runtime, Space};

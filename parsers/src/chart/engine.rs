@@ -42,7 +42,7 @@ impl<S: Semiring> AnyEngine for Engine<S> {
 
     fn stage(&mut self, space: Space, Fact { relation, row, weight }: Fact) {
         let staged = match weight {
-            Some(weight) if weight.is_zero() => self.remove(space, relation, row).map(drop),
+            Some(weight) if weight.is_zero() => self.remove(space, relation, row),
             _ => self.insert(space, relation, row, weight),
         };
         staged.expect("the facts fit the inputs that every algorithm has");

@@ -1,0 +1,199 @@
+//! An engine without its semiring's type. It checks and stages facts, and sends requests to the workers.
+
+use super::options::{Options, Runtime};
+use super::staged::Staged;
+use super::watched::{Change, Watched};
+use crate::base::{Clock, Failure, Fault, IndexVec, RelationId, RuleId, Work};
+use crate::plan::Setup;
+use crate::runtime::{Answer, Ask, Fact, Presence, Question, Space, Workers};
+use crate::semiring::{Algebra, Leaf, Weight, Wide};
+use chartlog_rules::{Diagnostic, Program, Term};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// What a commit changed, and the spaces that refused it and are as they were.
+#[derive(Default)]
+pub struct Commit {
+    pub changes: Vec<Change<Weight>>,
+    pub failures: Vec<(Space, Failure)>,
+}
+
+pub struct Handle {
+    pub setup: Arc<Setup>,
+    pub staged: Staged,
+    pub work: Work,
+    /// Which relations are the same in every space.
+    shared: IndexVec<RelationId, bool>,
+    workers: Workers,
+    watched: Watched,
+    /// Whether the shared tables have been derived. That is done once, and not for the request that
+    /// happens to come first, so the clock does not count it.
+    is_started: bool,
+    clock: Clock,
+}
+
+impl Handle {
+    pub fn new(program: Program, algebra: Algebra, options: Options) -> Result<Self, Diagnostic> {
+        let local = options.local.iter().filter_map(|name| program.id(name)).map(RelationId::new).collect();
+        let (mut demands, mut absent_rules) = (Vec::new(), Vec::new());
+        for (name, demand) in options.demands {
+            let id = program
+                .id(&name)
+                .ok_or_else(|| Diagnostic::error(format!("the program does not define `{name}`")))?;
+            demands.push((RelationId::new(id), demand));
+        }
+        for (id, rule) in program.rules().iter().enumerate() {
+            let leaf = Leaf {
+                relation: &rule.head.relation,
+                row: &[],
+                weight: rule.weight.map(Wide::from),
+                derived: true,
+            };
+            if algebra.is_absent(&leaf).map_err(|cause| rule.error(cause))? {
+                absent_rules.push(RuleId::new(id));
+            }
+        }
+        let watched = Watched::new((!matches!(algebra, Algebra::Boolean)).then(|| algebra.zero()));
+        let Runtime { workers, cluster, limits, clock, interrupt } = options.runtime;
+        let setup = Arc::new(Setup { program, algebra, local, demands, absent_rules, limits, interrupt });
+        let (workers, shared) = Workers::start(&setup, workers, cluster)?;
+        let (staged, work) = Default::default();
+        Ok(Self { setup, staged, work, shared, workers, watched, is_started: false, clock })
+    }
+
+    pub fn id(&self, relation: &str) -> RelationId {
+        self.setup
+            .program
+            .id(relation)
+            .unwrap_or_else(|| panic!("the program has no relation `{relation}`"))
+            .into()
+    }
+
+    pub fn stage(
+        &mut self,
+        space: Space,
+        name: &str,
+        row: Arc<[Term]>,
+        mut presence: Presence,
+    ) -> Result<(), Diagnostic> {
+        let relation = self.input(space, name, &row)?;
+        if let Presence::Present(weight) = presence {
+            let leaf = Leaf {
+                relation: &self.setup.program.relations()[relation.index()].name,
+                row: &row,
+                weight,
+                derived: false,
+            };
+            if self.setup.algebra.is_absent(&leaf).map_err(Diagnostic::error)? {
+                presence = Presence::Absent;
+            }
+        }
+        self.staged.set(space, Fact { relation, row, presence });
+        Ok(())
+    }
+
+    pub fn contains(&mut self, space: Space, name: &str, row: &[Term]) -> Result<bool, Diagnostic> {
+        let relation = self.input(space, name, row)?;
+        match self.staged.get(space, relation, row.into()) {
+            Some(presence) => Ok(presence != Presence::Absent),
+            None if space != Space::SHARED && !self.staged.is_settled(space) => Ok(false),
+            None => Ok(matches!(self.ask_one(space, relation, row, Ask::IsFact)?, Answer::IsFact(true))),
+        }
+    }
+
+    pub fn weight(&self, space: Space, relation: &str, row: &[Term]) -> Option<&Weight> {
+        let relation = self.id(relation);
+        self.watched.get(if self.shared[relation] { Space::SHARED } else { space }, relation, row)
+    }
+
+    /// With `separately`, a space may fail alone, unless the shared tables are to change.
+    pub fn commit(&mut self, separately: bool) -> Result<Commit, Failure> {
+        let mut update = self.staged.take();
+        let separately = separately && self.is_started && update.shared.is_empty();
+        update.separately = separately;
+        let (updated, closed): (Vec<Space>, _) =
+            (update.spaces.iter().map(|one| one.space).collect(), update.closed.clone());
+        if self.is_started && update.shared.is_empty() && updated.is_empty() && closed.is_empty() {
+            return Ok(Commit::default());
+        }
+        let mut outcome = self.timed(|workers, spent| workers.update(update, spent))?;
+        self.work += outcome.work;
+        let mut faults = std::mem::take(&mut outcome.faults)
+            .into_iter()
+            .map(|(space, fault)| (space, self.failure(fault)));
+        if !separately && let Some((_, failure)) = faults.next() {
+            return Err(failure);
+        }
+        let failures: Vec<_> = faults.collect();
+        self.is_started = true;
+        for space in updated.into_iter().filter(|space| failures.iter().all(|(failed, _)| failed != space)) {
+            self.staged.settle(space, true);
+        }
+        for space in closed {
+            self.staged.settle(space, false);
+            self.watched.close(space);
+        }
+        Ok(Commit { changes: self.watched.follow(outcome, &self.setup.program), failures })
+    }
+
+    pub fn ask(&mut self, questions: Vec<Question>) -> Result<Vec<Result<Answer, Failure>>, Failure> {
+        let is_readable = |question: &Question| {
+            self.staged.is_settled(question.space)
+                || self.shared[question.relation]
+                || matches!(question.ask, Ask::IsFact)
+        };
+        assert!(questions.iter().all(is_readable), "a local relation is read in a space that is open");
+        let answers = self.timed(|workers, spent| workers.ask(questions, spent))?;
+        self.work += answers.work;
+        Ok(answers.answers.into_iter().map(|answer| answer.map_err(|fault| self.failure(fault))).collect())
+    }
+
+    pub fn ask_one(
+        &mut self,
+        space: Space,
+        relation: RelationId,
+        row: &[Term],
+        ask: Ask,
+    ) -> Result<Answer, Failure> {
+        self.ask(vec![Question { space, relation, row: row.to_vec(), ask }])?
+            .pop()
+            .expect("a question has an answer")
+    }
+
+    /// Checks that a row can be a fact.
+    fn input(&self, space: Space, name: &str, row: &[Term]) -> Result<RelationId, Diagnostic> {
+        let relations = self.setup.program.relations();
+        let Some(id) = self.setup.program.id(name).filter(|&id| relations[id].input) else {
+            return Err(Diagnostic::error(format!("`{name}` is not an input of the program")));
+        };
+        if relations[id].arity != row.len() {
+            return Err(Diagnostic::error(format!(
+                "`{name}` has {} columns, not {}",
+                relations[id].arity,
+                row.len()
+            )));
+        }
+        let fits = if self.setup.local.contains(&id.into()) {
+            self.staged.is_open(space)
+        } else {
+            space == Space::SHARED
+        };
+        assert!(fits, "a local fact goes in an open space, and any other in the shared one");
+        Ok(id.into())
+    }
+
+    /// Makes a request, and charges its time to the clock.
+    fn timed<T>(&mut self, request: impl FnOnce(&mut Workers, Duration) -> T) -> T {
+        if !self.is_started || self.setup.limits.timeout.is_none() {
+            return request(&mut self.workers, Duration::ZERO);
+        }
+        let start = Instant::now();
+        let reply = request(&mut self.workers, self.clock.spent());
+        self.clock.charge(start.elapsed());
+        reply
+    }
+
+    fn failure(&self, fault: Fault) -> Failure {
+        Failure::new(fault, &self.setup.program, &self.setup.limits)
+    }
+}

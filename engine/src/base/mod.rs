@@ -1,0 +1,21 @@
+//! What every layer needs: terms and the functions on them, ids, limits and errors.
+
+mod budget;
+mod clock;
+mod failure;
+mod functions;
+mod ids;
+mod item;
+mod limits;
+mod open;
+mod terms;
+
+pub use budget::{Blame, Budget, Work};
+pub use clock::Clock;
+pub use failure::{Failure, Fault};
+pub use functions::{apply, arithmetic, evaluate};
+pub use ids::*;
+pub use item::{Edge, Graph, Item};
+pub use limits::{Halt, Limits};
+pub use open::Unifier;
+pub use terms::{Row, Terms, Value, Values, hash, mix};

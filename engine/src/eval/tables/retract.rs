@@ -1,0 +1,79 @@
+//! Removes the rows that have lost their last derivation.
+//!
+//! Every row has a derivation from rows of lower rank, that is, from rows found before it. A row that
+//! loses a derivation stays only if it still has one of that kind, so a cycle cannot keep itself alive.
+//! With `reach(a)` given, `reach(b)` found from it, and `reach(c)` from `b` and `b` again from `c`: when
+//! the edge from `a` to `b` goes, `b` has only `c` left, which is of higher rank. Both go.
+//!
+//! That may remove too much, since a row of higher rank can have support of its own. So in the end the
+//! removed rows that can still be derived come back, with new ranks.
+
+use super::reweigh::Reweigher;
+use super::stratum::StratumTables;
+use crate::eval::flow::Stop;
+use crate::plan::{PlanKind, Role};
+use crate::store::{Stamp, TableRow};
+
+/// Returns the rows that came back. What follows from them has yet to be derived again.
+pub fn retract(tables: &mut StratumTables<'_>, reweigher: &mut Reweigher) -> Result<Vec<TableRow>, Stop> {
+    let (stratum, mut suspects) = (tables.stratum, Vec::new());
+    for &reader in &stratum.lower_readers {
+        let table = tables.stores().table(reader.relation);
+        let lost = if reader.role == Role::Negation { table.added() } else { table.removed() }.to_vec();
+        tables.reach(reader, &lost, &mut suspects)?;
+    }
+    while !suspects.is_empty() {
+        let mut round = std::mem::take(&mut suspects);
+        round.sort_unstable_by_key(|&row| tables.stamp(row));
+        round.dedup();
+        for row in round {
+            if tables.stamp(row) >= Stamp::LIVE {
+                continue;
+            }
+            if is_supported(tables, row, tables.stamp(row))? {
+                reweigher.invalidate(tables.plan, row);
+                continue;
+            }
+            for reader in stratum.recursion.readers_of(row.relation) {
+                tables.reach(reader, &[row.id], &mut suspects)?;
+            }
+            tables.chart.remove_row(row);
+        }
+    }
+    let mut revived = Vec::new();
+    if stratum.recursion.readers.is_empty() {
+        return Ok(revived);
+    }
+    for &relation in &stratum.recursion.relations {
+        for at in 0..tables.chart.tables()[relation].removed().len() {
+            let row = TableRow { relation, id: tables.chart.tables()[relation].removed()[at] };
+            if is_supported(tables, row, Stamp::LIVE)? {
+                tables.chart.revive_row(row);
+                reweigher.invalidate(tables.plan, row);
+                revived.push(row);
+            }
+        }
+    }
+    Ok(revived)
+}
+
+/// Whether a row has a derivation in which the stratum's own rows are below `bound`.
+fn is_supported(tables: &mut StratumTables<'_>, row: TableRow, bound: Stamp) -> Result<bool, Stop> {
+    let (plan, mut is_found) = (tables.plan, false);
+    tables.budget.work.rows += 1;
+    for &clause in &plan.relations[row.relation].clauses {
+        let mut join = tables.join_below(clause, bound);
+        join.run(
+            plan.join(clause, PlanKind::Support),
+            join.stores.table(row.relation).row(row.id),
+            &mut |_| {
+                is_found = true;
+                Ok(())
+            },
+        )?;
+        if is_found {
+            break;
+        }
+    }
+    Ok(is_found)
+}

@@ -1,0 +1,90 @@
+//! A join, as nested look-ups that bind a clause's variables.
+
+use super::clause::Pattern;
+use crate::base::{AtomId, RelationId, Value, VariableId};
+use crate::store::IndexKey;
+use chartlog_rules::Function;
+use chartlog_rules::syntax::Comparison;
+
+/// A pattern whose variables are each known to be bound or free.
+#[derive(Debug)]
+pub enum Match {
+    Bind(VariableId),
+    Check(VariableId),
+    Constant(Value),
+    Compound(Value, Vec<Match>),
+}
+
+/// Where a step's atom is in its clause, and its relation.
+#[derive(Clone, Copy, Debug)]
+pub struct Read {
+    pub atom: AtomId,
+    pub relation: RelationId,
+}
+
+#[derive(Debug)]
+pub enum Step {
+    /// The one row of a table with these columns.
+    Row {
+        read: Read,
+        columns: Vec<Pattern>,
+    },
+    /// Each matching row of a table, or of the bucket that an index has for some known terms.
+    Rows {
+        read: Read,
+        index: Option<(IndexKey, Vec<Pattern>)>,
+        columns: Vec<Match>,
+    },
+    /// The one cell with this key.
+    Cell {
+        read: Read,
+        key: Vec<Pattern>,
+    },
+    /// Each cell whose key matches. `known` has the columns that are bound.
+    Cells {
+        read: Read,
+        known: Vec<(usize, Pattern)>,
+        key: Vec<Match>,
+    },
+    /// The one row with these columns in the atom's cell.
+    Entry {
+        read: Read,
+        columns: Vec<Pattern>,
+    },
+    /// Each matching row in the atom's cell, or in the section of a known first column.
+    Entries {
+        read: Read,
+        section: Option<Pattern>,
+        columns: Vec<Match>,
+    },
+    Unify {
+        value: Pattern,
+        into: Match,
+    },
+    Apply {
+        function: Function,
+        arguments: Vec<Pattern>,
+        into: Match,
+    },
+    Compare(Comparison, Pattern, Pattern),
+    /// Goes on only if these steps find nothing.
+    Absent(Steps),
+    /// All that matters is bound: from here on, one match is enough.
+    Once,
+}
+
+#[derive(Debug, Default)]
+pub struct Steps {
+    pub steps: Vec<Step>,
+    /// Ways to go on, if there are several. The one whose first step has the fewest rows is taken.
+    pub choices: Vec<Steps>,
+    /// Whether a [`Step::Once`] comes before the end.
+    pub once: bool,
+}
+
+#[derive(Debug)]
+pub struct JoinPlan {
+    /// Matched against the values that the join starts from.
+    pub entry: Vec<Match>,
+    pub steps: Steps,
+}

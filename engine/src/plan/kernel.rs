@@ -1,0 +1,125 @@
+//! Finds the clauses that a kernel can run.
+//!
+//! Such a clause falls into two parts with no variable in common. One joins keys, and so picks a
+//! cell for each atom. In the other, a row of one atom, the *driver*, and the shared tables
+//! together fix a row of the head and of each other atom, a *probe*. That second part is the same
+//! for every cell, so it is worked out once for each row of the driver and remembered.
+
+use super::clause::{Clause, Pattern, Role, variables};
+use super::join::JoinPlan;
+use super::layout::Layout;
+use super::planner::{Goal, Planner};
+use crate::base::{AtomId, VariableId};
+use std::cmp::Reverse;
+
+/// The most probes that are looked up for each row.
+pub const PROBES: usize = 2;
+
+pub struct Kernel {
+    /// From a key of the head to a cell for each atom.
+    pub keys: JoinPlan,
+    /// From a row of the driver to rows of the head and the probes.
+    pub rows: JoinPlan,
+    pub driver: AtomId,
+    pub probes: Vec<AtomId>,
+    /// A probe that reads only the driver's first column, and so is looked up once for each section.
+    pub selector: Option<AtomId>,
+    /// Whether the head has no weight and is the driver's first column, so that one row of each
+    /// section is enough.
+    pub one_per_section: bool,
+    /// The tables whose weights are factors.
+    pub tables: Vec<AtomId>,
+    /// If its transitions can be a matrix: for each probe, whether the head determines its row.
+    pub by_head: Option<Vec<bool>>,
+}
+
+impl Kernel {
+    /// `fixed` is the driver, if there is no choice.
+    pub fn new(layout: &Layout, clause: &Clause, fixed: Option<AtomId>) -> Option<Self> {
+        let is_cell = |atom: &AtomId| layout.location(&clause.atoms[*atom]).is_some();
+        if (clause.weighted && (clause.distinct.is_some() || clause.weight.is_some()))
+            || clause.negated().iter().any(|atom| layout.location(atom).is_some())
+        {
+            return None;
+        }
+        let cells: Vec<AtomId> = clause.positive().indices().filter(is_cell).collect();
+        let rest = |atom: AtomId| layout.rest(&clause.atoms[atom]);
+        let head = layout.rest(&clause.head);
+        let in_rows =
+            variables(cells.iter().flat_map(|&atom| rest(atom)).collect::<Vec<_>>().iter().chain(&head));
+        let (mut keys, mut rows) = split(layout, clause, &in_rows)?;
+        let is_factor = |goal: &Goal| matches!(*goal, Goal::Table(atom) if clause.role(atom) == Role::Factor);
+        if keys.goals.iter().any(is_factor) {
+            return None;
+        }
+        keys.goals.retain(|goal| !matches!(*goal, Goal::Cell(atom) if clause.atoms[atom].in_own_cell));
+        let factors = rows.goals.iter().filter(|goal| is_factor(goal)).flat_map(|&goal| rows.variables(goal));
+        rows.wanted = Some(factors.chain(in_rows).collect());
+
+        // A wider row says more about the others. After that the author's order is the best guess,
+        // in which a rule that was turned around has its former head last.
+        let mut drivers: Vec<AtomId> = fixed.map_or_else(|| cells.clone(), |atom| vec![atom]);
+        drivers.sort_by_key(|&atom| {
+            (
+                Reverse(rest(atom).len()),
+                clause.atoms[atom].offset < clause.head.offset,
+                clause.atoms[atom].offset,
+            )
+        });
+        let (driver, rows) =
+            drivers.into_iter().find_map(|atom| Some((atom, rows.clone().plan(&rest(atom))?)))?;
+
+        let columns = rest(driver);
+        let is_section = |other: &[Pattern]| fixed.is_none() && columns.len() > 1 && *other == columns[..1];
+        let selector = cells.iter().copied().find(|&atom| is_section(&rest(atom)));
+        let probes: Vec<AtomId> =
+            cells.iter().copied().filter(|&atom| atom != driver && Some(atom) != selector).collect();
+        let tables: Vec<AtomId> =
+            clause.body().indices().filter(|atom| clause.weighted && !is_cell(atom)).collect();
+        let in_head = variables(&head);
+        let is_determined =
+            |&atom: &AtomId| variables(&rest(atom)).iter().all(|variable| in_head.contains(variable));
+        let is_matrix = fixed.is_none() && selector.is_none() && !tables.is_empty();
+        let by_head = is_matrix.then(|| probes.iter().map(is_determined).collect());
+        let (keys, one_per_section) =
+            (keys.plan(&layout.key(&clause.head))?, !clause.weighted && is_section(&head));
+        (probes.len() <= PROBES).then_some(Self {
+            keys,
+            rows,
+            driver,
+            probes,
+            selector,
+            one_per_section,
+            tables,
+            by_head,
+        })
+    }
+}
+
+/// The goals that keys are tied to, and the others, unless a variable of `in_rows` is so tied.
+fn split<'a>(
+    layout: &'a Layout,
+    clause: &'a Clause,
+    in_rows: &[VariableId],
+) -> Option<(Planner<'a>, Planner<'a>)> {
+    let mut rows = Planner::new(layout, clause);
+    rows.goals.retain(|goal| !matches!(goal, Goal::Entry(_)));
+    let mut keys = rows.clone();
+    keys.goals.clear();
+    let mut in_keys = variables(&layout.key(&clause.head));
+    loop {
+        let is_tied = |&goal: &Goal| match goal {
+            Goal::Cell(_) => true,
+            Goal::Table(atom) | Goal::Negation(atom)
+                if !layout.relations[clause.atoms[atom].relation].shared =>
+            {
+                true
+            }
+            _ => rows.variables(goal).iter().any(|variable| in_keys.contains(variable)),
+        };
+        let Some(at) = rows.goals.iter().position(is_tied) else { break };
+        in_keys.extend(rows.variables(rows.goals[at]));
+        keys.goals.push(rows.goals.remove(at));
+    }
+    (!in_rows.iter().any(|variable| in_keys.contains(variable))).then_some((keys, rows))
+}

@@ -1,0 +1,21 @@
+//! From a checked program to a [`Plan`]: where each relation is kept, and how each rule is joined.
+
+mod clause;
+mod join;
+mod kernel;
+mod kinds;
+mod layout;
+mod order;
+mod planner;
+mod recursion;
+mod schedule;
+mod setup;
+
+pub use clause::{Atom, Clause, Pattern, Role};
+pub use join::{JoinPlan, Match, Step, Steps};
+pub use kernel::{Kernel, PROBES};
+pub use kinds::{Plan, PlanKind};
+pub use layout::{CellLocation, Stratum};
+pub use recursion::{Reader, Recursion};
+pub use schedule::{Pass, Schedule};
+pub use setup::{Demand, Setup};

@@ -1,0 +1,34 @@
+//! What a plan is made from.
+
+use crate::base::{Limits, RelationId, RuleId};
+use crate::semiring::Algebra;
+use chartlog_rules::Program;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// Why a relation is computed. What nothing demands, directly or not, is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Demand {
+    /// Its rows are kept up to date, and their changes reported.
+    Watched,
+    /// Its rows are kept up to date, to be read later.
+    Stored,
+    /// Its rows are computed only when asked for, given this many leading columns.
+    View(usize),
+}
+
+/// A program and how it is used. It is all that a worker needs to start.
+#[derive(Serialize, Deserialize)]
+pub struct Setup {
+    pub program: Program,
+    pub algebra: Algebra,
+    /// The inputs of which each space has its own facts.
+    pub local: Vec<RelationId>,
+    pub demands: Vec<(RelationId, Demand)>,
+    /// The rules whose weight is the semiring's zero.
+    pub absent_rules: Vec<RuleId>,
+    pub limits: Limits,
+    #[serde(skip)]
+    pub interrupt: Arc<AtomicBool>,
+}

@@ -1,0 +1,88 @@
+//! Questions about a chart that is up to date. None of them changes it.
+
+use super::evaluator::{Compiled, Evaluator};
+use crate::base::{Row, Terms, Value, Values};
+use crate::eval::{Stop, Stores};
+use crate::proof::Explorer;
+use crate::runtime::protocol::{Answer, Ask, Question};
+use crate::semiring::Weight;
+use crate::store::{CellAddress, Chart, Order, Stamp};
+use chartlog_rules::Term;
+
+pub fn answer(
+    evaluator: &mut Evaluator,
+    shared: &Chart,
+    chart: &Chart,
+    question: &Question,
+) -> Result<Answer, Stop> {
+    evaluator.budget.restart();
+    let values = evaluator.interner.terms.intern_all(&question.row);
+    let Evaluator { interner, budget, compiled, .. } = evaluator;
+    let Compiled { plan, cells } = &mut compiled[usize::from(chart.is_unkeyed)];
+    let (stores, relation) = (Stores { plan, shared, local: chart }, question.relation);
+    if matches!(question.ask, Ask::IsFact) {
+        let facts = stores.table(plan.facts[relation]);
+        return Ok(Answer::IsFact(values.is_ok_and(|values| facts.find_live(&values).is_some())));
+    }
+    let mut list = List { given: values?, last: Values::new(), terms: Vec::new(), weights: Vec::new() };
+    if !matches!(question.ask, Ask::Rows) {
+        let explorer = Explorer::new(interner, budget, stores, Row { relation, values: list.given });
+        return match question.ask {
+            Ask::Best(count) => explorer.best(count).map(Answer::Proofs),
+            Ask::Distinct(count, ref marks) => explorer.best_distinct(count, marks).map(Answer::Proofs),
+            Ask::Sample { count, seed } => explorer.sample(count, seed).map(Answer::Proofs),
+            _ => explorer.graph().map(Answer::Graph),
+        };
+    }
+    match &plan.relations[relation].location {
+        None => {
+            let table = stores.table(relation);
+            for (id, row) in table.rows(Stamp::LIVE) {
+                list.push(&interner.terms, row, table.weight(id));
+            }
+        }
+        Some(location) if plan.groups[location.group].view => {
+            let given = &list.given[..list.given.len().min(location.key.len())];
+            let key = std::array::from_fn(|column| given.get(column).copied().unwrap_or(Value::NIL));
+            let address = CellAddress { group: location.group, key };
+            if let Some(cell) = cells.compute(interner, budget, stores, address, Order::default())? {
+                interner.each_row(plan, relation, &cell, &mut |row, weight| {
+                    list.push(&interner.terms, row, weight)
+                });
+            }
+        }
+        Some(_) => {
+            for cell in stores.directory(relation).cells() {
+                interner.each_row(plan, relation, cell, &mut |row, weight| {
+                    list.push(&interner.terms, row, weight)
+                });
+            }
+        }
+    }
+    Ok(Answer::Rows(list.terms, list.weights))
+}
+
+/// The rows that start with the `given` columns, without those.
+struct List {
+    given: Values,
+    last: Values,
+    terms: Vec<Term>,
+    weights: Vec<Weight>,
+}
+
+impl List {
+    fn push(&mut self, terms: &Terms, row: &[Value], weight: Weight) {
+        let Some(rest) = row.strip_prefix(&self.given[..]) else { return };
+        for (column, &value) in rest.iter().enumerate() {
+            // Neighbouring rows often have a column in common, which need not be built twice.
+            let is_repeated = self.last.get(column) == Some(&value);
+            self.terms.push(if is_repeated {
+                self.terms[self.terms.len() - rest.len()].clone()
+            } else {
+                terms.term(value)
+            });
+        }
+        self.last = rest.into();
+        self.weights.push(weight);
+    }
+}

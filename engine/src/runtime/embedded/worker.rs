@@ -1,0 +1,178 @@
+//! One worker: a copy of the shared tables, and the charts of the spaces that it owns.
+//!
+//! An update stays *tentative* until [`Worker::commit`], and until then [`Worker::undo`] takes it back.
+//! For a new grammar rule, with the sentences 1 and 2 open:
+//!
+//! | chart | outcome | then |
+//! | --- | --- | --- |
+//! | shared | updated | undone |
+//! | 1 | updated | undone |
+//! | 2 | passes a limit | undone, and reported as the fault |
+
+use super::answers::answer;
+use super::evaluator::Evaluator;
+use super::garbage::Collector;
+use super::report::report;
+use crate::base::{Fault, Item, RelationId, Row};
+use crate::plan::{Plan, Setup};
+use crate::runtime::protocol::{Answer, Answers, Ask, Fact, Outcome, Question, Space, Update};
+use crate::store::{CellAddress, Chart};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub struct Worker {
+    evaluator: Evaluator,
+    shared: Chart,
+    spaces: BTreeMap<Space, Chart>,
+    /// The spaces that the tentative update has changed, and those that it closes.
+    updated: Vec<Space>,
+    closed: Vec<Space>,
+    /// Whether it has changed the shared chart.
+    updated_shared: bool,
+    /// The cells that the last update computed.
+    computed: Vec<(Space, CellAddress)>,
+    collector: Collector,
+}
+
+impl Worker {
+    pub fn new(setup: Arc<Setup>) -> Result<Self, Fault> {
+        let evaluator = Evaluator::new(setup)?;
+        let shared = evaluator.compiled[0].plan.empty_chart();
+        let (spaces, updated, closed, updated_shared, computed, collector) = Default::default();
+        Ok(Self { evaluator, shared, spaces, updated, closed, updated_shared, computed, collector })
+    }
+
+    pub fn plan(&self) -> &Plan {
+        self.evaluator.plan(&self.shared)
+    }
+
+    pub fn update(&mut self, update: Update, spent: Duration) -> Outcome {
+        debug_assert!(
+            self.updated.is_empty() && !self.updated_shared,
+            "the last update was committed or undone"
+        );
+        let mut outcome = Outcome::default();
+        self.evaluator.budget.begin(spent);
+        self.computed.clear();
+        self.closed = update.closed;
+        let mut spaces: Vec<(Space, Vec<Fact>)> =
+            update.spaces.into_iter().map(|one| (one.space, one.facts)).collect();
+        if self.shared.is_fresh() || !update.shared.is_empty() {
+            self.update_shared(&update.shared, &mut outcome);
+        }
+        if self.shared.changed_tables().next().is_some() {
+            let open = self.spaces.keys().filter(|space| self.closed.binary_search(space).is_err());
+            let all: BTreeMap<Space, Vec<Fact>> =
+                open.map(|&space| (space, Vec::new())).chain(spaces).collect();
+            spaces = all.into_iter().collect();
+        }
+        for (space, facts) in spaces {
+            if outcome.faults.is_empty() || update.separately {
+                self.update_space(space, &facts, &mut outcome);
+            }
+        }
+        if !outcome.faults.is_empty() && !update.separately {
+            self.undo();
+            outcome = Outcome { faults: outcome.faults, ..Outcome::default() };
+        }
+        outcome.work = std::mem::take(&mut self.evaluator.budget.work);
+        outcome
+    }
+
+    pub fn commit(&mut self) {
+        let terms = &self.evaluator.interner.terms;
+        for space in self.updated.drain(..) {
+            self.spaces.get_mut(&space).expect("it was updated").commit(terms);
+        }
+        for space in self.closed.drain(..) {
+            self.spaces.remove(&space);
+        }
+        if std::mem::take(&mut self.updated_shared) {
+            self.shared.commit(terms);
+            self.evaluator.invalidate(&self.shared, &[]);
+        }
+        let charts = self.spaces.values();
+        self.collector.collect(&mut self.evaluator, &self.shared, charts, &self.computed);
+    }
+
+    pub fn undo(&mut self) {
+        while let Some(space) = self.updated.pop() {
+            self.undo_space(space);
+        }
+        self.closed.clear();
+        self.computed.clear();
+        if std::mem::take(&mut self.updated_shared) {
+            let changed: Vec<RelationId> = self.shared.changed_tables().collect();
+            self.shared.undo(&self.evaluator.interner.terms);
+            self.evaluator.invalidate(&self.shared, &changed);
+        }
+    }
+
+    pub fn ask(&mut self, questions: &[Question], spent: Duration) -> Answers {
+        self.evaluator.budget.begin(spent);
+        let answers = questions.iter().map(|question| self.answer(question)).collect();
+        // Questions make terms too.
+        self.commit();
+        Answers { answers, work: std::mem::take(&mut self.evaluator.budget.work) }
+    }
+
+    fn update_shared(&mut self, facts: &[Fact], outcome: &mut Outcome) {
+        self.updated_shared = true;
+        match self.evaluator.update_shared(&mut self.shared, facts) {
+            Ok(()) => report(
+                self.plan(),
+                &self.evaluator.interner,
+                Space::SHARED,
+                &self.shared,
+                &mut outcome.reports,
+            ),
+            Err(stop) => outcome.faults.push((Space::SHARED, self.evaluator.fault(stop, &self.shared))),
+        }
+    }
+
+    fn update_space(&mut self, space: Space, facts: &[Fact], outcome: &mut Outcome) {
+        let Self { evaluator, shared, computed, .. } = self;
+        let chart = self.spaces.entry(space).or_insert_with(|| evaluator.plan(shared).empty_chart());
+        let (was_unkeyed, before) = (chart.is_unkeyed, computed.len());
+        let result =
+            evaluator.update_space(chart, shared, facts, &mut |address| computed.push((space, address)));
+        if let Err(stop) = result {
+            outcome.faults.push((space, evaluator.fault(stop, chart)));
+            computed.truncate(before);
+            return self.undo_space(space);
+        }
+        if chart.is_unkeyed != was_unkeyed {
+            outcome.resets.push(space);
+            computed.truncate(before);
+        }
+        report(evaluator.plan(chart), &evaluator.interner, space, chart, &mut outcome.reports);
+        self.updated.push(space);
+    }
+
+    fn undo_space(&mut self, space: Space) {
+        let chart = self.spaces.get_mut(&space).expect("it was updated");
+        chart.undo(&self.evaluator.interner.terms);
+        if chart.is_fresh() {
+            self.spaces.remove(&space);
+        }
+    }
+
+    fn answer(&mut self, question: &Question) -> Result<Answer, Fault> {
+        let chart = self.spaces.get(&question.space).unwrap_or(&self.shared);
+        if !matches!(question.ask, Ask::Computed) {
+            return answer(&mut self.evaluator, &self.shared, chart, question)
+                .map_err(|stop| self.evaluator.fault(stop, chart));
+        }
+        let plan = self.evaluator.plan(chart);
+        let item = |&(_, CellAddress { group, key }): &(Space, CellAddress)| -> Item {
+            let group = &plan.groups[group];
+            self.evaluator
+                .interner
+                .item(plan, &Row { relation: group.relations[0], values: key[..group.key_width].into() })
+        };
+        Ok(Answer::Items(
+            self.computed.iter().filter(|(space, _)| *space == question.space).map(item).collect(),
+        ))
+    }
+}

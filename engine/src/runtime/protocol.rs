@@ -1,0 +1,109 @@
+//! What an engine asks of its workers, and what they answer.
+//!
+//! Terms travel as themselves, not as interned values, so they mean the same in every process.
+
+use crate::base::{Fault, Graph, Item, RelationId, Work};
+use crate::proof::{Mark, Proofs};
+use crate::semiring::{Weight, Wide};
+use chartlog_rules::Term;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// One instance of the program, with local facts of its own. Spaces never see one another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Space(pub(crate) u64);
+
+impl Space {
+    /// Where the facts go that every space sees.
+    pub const SHARED: Self = Self(u64::MAX);
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Presence {
+    Absent,
+    /// With the number that it was given, if any.
+    Present(Option<Wide>),
+}
+
+/// What a fact is to be from now on.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Fact {
+    pub relation: RelationId,
+    pub row: Arc<[Term]>,
+    pub presence: Presence,
+}
+
+/// A space that is not open is opened by its first update.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SpaceUpdate {
+    pub space: Space,
+    /// No row comes twice.
+    pub facts: Vec<Fact>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Update {
+    pub shared: Vec<Fact>,
+    /// In order of space.
+    pub spaces: Vec<SpaceUpdate>,
+    pub closed: Vec<Space>,
+    /// Whether a space that fails is taken back alone. If not, the whole update is.
+    pub separately: bool,
+}
+
+/// A watched row, with its weight unless it is gone.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Report {
+    pub space: Space,
+    pub relation: RelationId,
+    pub row: Arc<[Term]>,
+    pub weight: Option<Weight>,
+}
+
+/// What came of an update. What was taken back is not reported.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Outcome {
+    /// The spaces all of whose watched rows are in `reports`.
+    pub resets: Vec<Space>,
+    /// The last report of a row is the one that holds.
+    pub reports: Vec<Report>,
+    pub faults: Vec<(Space, Fault)>,
+    pub work: Work,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Question {
+    pub space: Space,
+    pub relation: RelationId,
+    /// A row, or for [`Ask::Rows`] its first columns.
+    pub row: Vec<Term>,
+    pub ask: Ask,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Ask {
+    Rows,
+    IsFact,
+    Best(usize),
+    Distinct(usize, Vec<Mark>),
+    Sample { count: usize, seed: u64 },
+    Graph,
+    Computed,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Answer {
+    /// All the rows' terms, and a weight for each row.
+    Rows(Vec<Term>, Vec<Weight>),
+    IsFact(bool),
+    Proofs(Proofs),
+    Graph(Graph),
+    Items(Vec<Item>),
+}
+
+/// The answers to some questions, in their order.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Answers {
+    pub answers: Vec<Result<Answer, Fault>>,
+    pub work: Work,
+}
