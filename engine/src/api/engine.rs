@@ -3,13 +3,12 @@
 use super::handle::Handle;
 use super::options::Options;
 use super::watched::Change;
-use crate::base::{Failure, Graph, Item, RelationId, Work};
+use crate::base::{Failure, Graph, Item, Refusable, Work};
 use crate::proof::{Mark, Proofs};
-use crate::runtime::{Answer, Ask, Presence, Question, Space};
+use crate::runtime::{Answer, Ask, Presence, Question, Space, TermRow};
 use crate::semiring::{Algebra, Semiring, Weight, Wide};
 use chartlog_rules::{Diagnostic, Program, Term};
 use std::ops::Range;
-use std::sync::Arc;
 
 /// Rows of one relation, in no particular order.
 pub struct Rows<W> {
@@ -26,7 +25,7 @@ impl<W> Rows<W> {
 }
 
 /// For each row that was asked about, its derivations, or the limit that the search for them passed.
-type Searches = Result<Vec<Result<Proofs, Failure>>, Failure>;
+type Searches = Refusable<Vec<Refusable<Proofs>>>;
 
 /// A program that runs under a semiring.
 ///
@@ -68,7 +67,7 @@ impl<S: Semiring> Engine<S> {
         &mut self,
         space: Space,
         relation: &str,
-        row: impl Into<Arc<[Term]>>,
+        row: impl Into<TermRow>,
         weight: Option<Wide>,
     ) -> Result<(), Diagnostic> {
         self.handle.stage(space, relation, row.into(), Presence::Present(weight))
@@ -79,7 +78,7 @@ impl<S: Semiring> Engine<S> {
         &mut self,
         space: Space,
         relation: &str,
-        row: impl Into<Arc<[Term]>>,
+        row: impl Into<TermRow>,
     ) -> Result<(), Diagnostic> {
         self.handle.stage(space, relation, row.into(), Presence::Absent)
     }
@@ -95,7 +94,7 @@ impl<S: Semiring> Engine<S> {
     }
 
     /// Applies all that is staged, or if that fails, none of it.
-    pub fn commit(&mut self) -> Result<Vec<Change<S::Weight>>, Failure> {
+    pub fn commit(&mut self) -> Refusable<Vec<Change<S::Weight>>> {
         let changes = self.handle.commit(false)?.changes.into_iter();
         let typed = |weight: Option<Weight>| weight.map(|weight| weight.typed(&self.one).clone());
         let changes = changes.map(|Change { space, relation, row, old, new }| Change {
@@ -110,7 +109,7 @@ impl<S: Semiring> Engine<S> {
 
     /// Applies what is staged space by space, and lists the spaces that failed and are as they
     /// were. If a shared fact is staged, any failure is one of all.
-    pub fn commit_each(&mut self) -> Result<Vec<(Space, Failure)>, Failure> {
+    pub fn commit_each(&mut self) -> Refusable<Vec<(Space, Failure)>> {
         Ok(self.handle.commit(true)?.failures)
     }
 
@@ -120,12 +119,7 @@ impl<S: Semiring> Engine<S> {
     }
 
     /// The rows of a demanded relation that start with `columns`.
-    pub fn rows(
-        &mut self,
-        space: Space,
-        relation: &str,
-        columns: &[Term],
-    ) -> Result<Rows<S::Weight>, Failure> {
+    pub fn rows(&mut self, space: Space, relation: &str, columns: &[Term]) -> Refusable<Rows<S::Weight>> {
         let Answer::Rows(terms, weights) = self.ask(space, relation, columns, Ask::Rows)? else { mismatch() };
         Ok(Rows { terms, weights: weights.iter().map(|weight| weight.typed(&self.one).clone()).collect() })
     }
@@ -145,10 +139,8 @@ impl<S: Semiring> Engine<S> {
         count: usize,
         marks: &[(&str, Range<usize>)],
     ) -> Searches {
-        let marks = marks
-            .iter()
-            .map(|(input, columns)| Mark { relation: self.handle.id(input), columns: columns.clone() });
-        let ask = Ask::Distinct(count, marks.collect());
+        let mark = |(input, columns)| Mark { relation: self.handle.id(input), columns };
+        let ask = Ask::Distinct(count, marks.iter().cloned().map(mark).collect());
         search(&mut self.handle, relation, rows, &ask)
     }
 
@@ -160,26 +152,24 @@ impl<S: Semiring> Engine<S> {
         row: &[Term],
         count: usize,
         seed: u64,
-    ) -> Result<Proofs, Failure> {
+    ) -> Refusable<Proofs> {
         self.ask(space, relation, row, Ask::Sample { count, seed }).map(proofs)
     }
 
     /// All the derivations of a row.
-    pub fn graph(&mut self, space: Space, relation: &str, row: &[Term]) -> Result<Graph, Failure> {
+    pub fn graph(&mut self, space: Space, relation: &str, row: &[Term]) -> Refusable<Graph> {
         let Answer::Graph(graph) = self.ask(space, relation, row, Ask::Graph)? else { mismatch() };
         Ok(graph)
     }
 
     /// The cells of a space that the last update computed: the key of each, under one of its relations.
-    pub fn computed(&mut self, space: Space) -> Result<Vec<Item>, Failure> {
-        let Answer::Items(items) = self.handle.ask_one(space, RelationId::default(), &[], Ask::Computed)?
-        else {
-            mismatch()
-        };
+    pub fn computed(&mut self, space: Space) -> Refusable<Vec<Item>> {
+        let answer = self.handle.ask_one(space, 0.into(), &[], Ask::Computed)?;
+        let Answer::Items(items) = answer else { mismatch() };
         Ok(items)
     }
 
-    fn ask(&mut self, space: Space, relation: &str, row: &[Term], ask: Ask) -> Result<Answer, Failure> {
+    fn ask(&mut self, space: Space, relation: &str, row: &[Term], ask: Ask) -> Refusable<Answer> {
         self.handle.ask_one(space, self.handle.id(relation), row, ask)
     }
 }

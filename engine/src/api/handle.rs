@@ -3,9 +3,9 @@
 use super::options::{Options, Runtime};
 use super::staged::Staged;
 use super::watched::{Change, Watched};
-use crate::base::{Clock, Failure, Fault, IndexVec, RelationId, RuleId, Work};
+use crate::base::{Clock, Failure, Fault, IndexVec, Refusable, RelationId, RuleId, Work};
 use crate::plan::Setup;
-use crate::runtime::{Answer, Ask, Fact, Presence, Question, Space, Workers};
+use crate::runtime::{Answer, Ask, Fact, Presence, Question, Space, TermRow, Workers};
 use crate::semiring::{Algebra, Leaf, Weight, Wide};
 use chartlog_rules::{Diagnostic, Program, Term};
 use std::sync::Arc;
@@ -37,18 +37,12 @@ impl Handle {
         let local = options.local.iter().filter_map(|name| program.id(name)).map(RelationId::new).collect();
         let (mut demands, mut absent_rules) = (Vec::new(), Vec::new());
         for (name, demand) in options.demands {
-            let id = program
-                .id(&name)
-                .ok_or_else(|| Diagnostic::error(format!("the program does not define `{name}`")))?;
-            demands.push((RelationId::new(id), demand));
+            let missing = || Diagnostic::error(format!("the program does not define `{name}`"));
+            demands.push((RelationId::new(program.id(&name).ok_or_else(missing)?), demand));
         }
         for (id, rule) in program.rules().iter().enumerate() {
-            let leaf = Leaf {
-                relation: &rule.head.relation,
-                row: &[],
-                weight: rule.weight.map(Wide::from),
-                derived: true,
-            };
+            let leaf =
+                Leaf { derived: true, ..Leaf::fact(&rule.head.relation, &[], rule.weight.map(Wide::from)) };
             if algebra.is_absent(&leaf).map_err(|cause| rule.error(cause))? {
                 absent_rules.push(RuleId::new(id));
             }
@@ -62,28 +56,20 @@ impl Handle {
     }
 
     pub fn id(&self, relation: &str) -> RelationId {
-        self.setup
-            .program
-            .id(relation)
-            .unwrap_or_else(|| panic!("the program has no relation `{relation}`"))
-            .into()
+        let id = self.setup.program.id(relation);
+        id.unwrap_or_else(|| panic!("the program has no relation `{relation}`")).into()
     }
 
     pub fn stage(
         &mut self,
         space: Space,
         name: &str,
-        row: Arc<[Term]>,
+        row: TermRow,
         mut presence: Presence,
     ) -> Result<(), Diagnostic> {
         let relation = self.input(space, name, &row)?;
         if let Presence::Present(weight) = presence {
-            let leaf = Leaf {
-                relation: &self.setup.program.relations()[relation.index()].name,
-                row: &row,
-                weight,
-                derived: false,
-            };
+            let leaf = Leaf::fact(&self.setup.program.relations()[relation.index()].name, &row, weight);
             if self.setup.algebra.is_absent(&leaf).map_err(Diagnostic::error)? {
                 presence = Presence::Absent;
             }
@@ -107,20 +93,18 @@ impl Handle {
     }
 
     /// With `separately`, a space may fail alone, unless the shared tables are to change.
-    pub fn commit(&mut self, separately: bool) -> Result<Commit, Failure> {
+    pub fn commit(&mut self, separately: bool) -> Refusable<Commit> {
         let mut update = self.staged.take();
         let separately = separately && self.is_started && update.shared.is_empty();
         update.separately = separately;
         let (updated, closed): (Vec<Space>, _) =
-            (update.spaces.iter().map(|one| one.space).collect(), update.closed.clone());
+            (update.spaces.keys().copied().collect(), update.closed.clone());
         if self.is_started && update.shared.is_empty() && updated.is_empty() && closed.is_empty() {
             return Ok(Commit::default());
         }
         let mut outcome = self.timed(|workers, spent| workers.update(update, spent))?;
         self.work += outcome.work;
-        let mut faults = std::mem::take(&mut outcome.faults)
-            .into_iter()
-            .map(|(space, fault)| (space, self.failure(fault)));
+        let mut faults = outcome.faults.drain(..).map(|(space, fault)| (space, self.failure(fault)));
         if !separately && let Some((_, failure)) = faults.next() {
             return Err(failure);
         }
@@ -136,7 +120,7 @@ impl Handle {
         Ok(Commit { changes: self.watched.follow(outcome, &self.setup.program), failures })
     }
 
-    pub fn ask(&mut self, questions: Vec<Question>) -> Result<Vec<Result<Answer, Failure>>, Failure> {
+    pub fn ask(&mut self, questions: Vec<Question>) -> Refusable<Vec<Refusable<Answer>>> {
         let is_readable = |question: &Question| {
             self.staged.is_settled(question.space)
                 || self.shared[question.relation]
@@ -154,10 +138,9 @@ impl Handle {
         relation: RelationId,
         row: &[Term],
         ask: Ask,
-    ) -> Result<Answer, Failure> {
-        self.ask(vec![Question { space, relation, row: row.to_vec(), ask }])?
-            .pop()
-            .expect("a question has an answer")
+    ) -> Refusable<Answer> {
+        let mut answers = self.ask(vec![Question { space, relation, row: row.to_vec(), ask }])?;
+        answers.pop().expect("a question has an answer")
     }
 
     /// Checks that a row can be a fact.
@@ -166,18 +149,11 @@ impl Handle {
         let Some(id) = self.setup.program.id(name).filter(|&id| relations[id].input) else {
             return Err(Diagnostic::error(format!("`{name}` is not an input of the program")));
         };
-        if relations[id].arity != row.len() {
-            return Err(Diagnostic::error(format!(
-                "`{name}` has {} columns, not {}",
-                relations[id].arity,
-                row.len()
-            )));
+        let (arity, is_local) = (relations[id].arity, self.setup.local.contains(&id.into()));
+        if arity != row.len() {
+            return Err(Diagnostic::error(format!("`{name}` has {arity} columns, not {}", row.len())));
         }
-        let fits = if self.setup.local.contains(&id.into()) {
-            self.staged.is_open(space)
-        } else {
-            space == Space::SHARED
-        };
+        let fits = if is_local { self.staged.is_open(space) } else { space == Space::SHARED };
         assert!(fits, "a local fact goes in an open space, and any other in the shared one");
         Ok(id.into())
     }

@@ -1,15 +1,13 @@
 //! Which spaces are open, and what the next commit is to change.
 
 use crate::base::RelationId;
-use crate::runtime::{Fact, Presence, Space, SpaceUpdate, Update};
-use chartlog_rules::Term;
+use crate::runtime::{Fact, Presence, Space, TermRow, Update};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 /// What was last said of each row.
-type Facts = IndexMap<(RelationId, Arc<[Term]>), Presence, FxBuildHasher>;
+type Facts = IndexMap<(RelationId, TermRow), Presence, FxBuildHasher>;
 
 #[derive(Default)]
 pub struct Staged {
@@ -49,26 +47,22 @@ impl Staged {
         self.facts.entry(space).or_default().insert((fact.relation, fact.row), fact.presence);
     }
 
-    pub fn get(&self, space: Space, relation: RelationId, row: Arc<[Term]>) -> Option<Presence> {
+    pub fn get(&self, space: Space, relation: RelationId, row: TermRow) -> Option<Presence> {
         self.facts.get(&space)?.get(&(relation, row)).copied()
     }
 
     /// All that is staged, which no longer counts as that.
     pub fn take(&mut self) -> Update {
-        let mut update =
-            Update { closed: std::mem::take(&mut self.closed).into_iter().collect(), ..Update::default() };
-        while let Some((space, facts)) = self.facts.pop_first() {
-            let facts = facts
-                .into_iter()
-                .map(|((relation, row), presence)| Fact { relation, row, presence })
-                .collect();
-            if space == Space::SHARED {
-                update.shared = facts;
-            } else {
-                update.spaces.push(SpaceUpdate { space, facts });
-            }
+        let fact = |((relation, row), presence)| Fact { relation, row, presence };
+        let listed = |(space, facts): (Space, Facts)| (space, facts.into_iter().map(fact).collect());
+        let mut spaces: BTreeMap<_, _> = std::mem::take(&mut self.facts).into_iter().map(listed).collect();
+        let closed = std::mem::take(&mut self.closed).into_iter().collect();
+        Update {
+            shared: spaces.remove(&Space::SHARED).unwrap_or_default(),
+            spaces,
+            closed,
+            separately: false,
         }
-        update
     }
 
     /// Notes that a space has been updated, or closed.

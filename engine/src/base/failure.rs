@@ -27,6 +27,8 @@ pub struct Failure {
     pub antecedents: Vec<Item>,
 }
 
+pub type Refusable<T> = Result<T, Failure>;
+
 impl Failure {
     pub(crate) fn new(fault: Fault, program: &Program, limits: &Limits) -> Self {
         let cause = fault.halt.describe(limits);

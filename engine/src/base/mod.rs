@@ -12,7 +12,7 @@ mod terms;
 
 pub use budget::{Blame, Budget, Work};
 pub use clock::Clock;
-pub use failure::{Failure, Fault};
+pub use failure::{Failure, Fault, Refusable};
 pub use functions::{apply, arithmetic, evaluate};
 pub use ids::*;
 pub use item::{Edge, Graph, Item};

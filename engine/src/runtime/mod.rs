@@ -16,5 +16,5 @@ mod protocol;
 mod workers;
 
 pub use dataflow::Cluster;
-pub use protocol::{Answer, Ask, Fact, Outcome, Presence, Question, Space, SpaceUpdate, Update};
+pub use protocol::{Answer, Ask, Fact, Outcome, Presence, Question, Space, TermRow, Update};
 pub use workers::Workers;

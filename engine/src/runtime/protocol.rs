@@ -7,7 +7,10 @@ use crate::proof::{Mark, Proofs};
 use crate::semiring::{Weight, Wide};
 use chartlog_rules::Term;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::sync::Arc;
+
+pub type TermRow = Arc<[Term]>;
 
 /// One instance of the program, with local facts of its own. Spaces never see one another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -29,23 +32,15 @@ pub enum Presence {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Fact {
     pub relation: RelationId,
-    pub row: Arc<[Term]>,
+    pub row: TermRow,
     pub presence: Presence,
-}
-
-/// A space that is not open is opened by its first update.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct SpaceUpdate {
-    pub space: Space,
-    /// No row comes twice.
-    pub facts: Vec<Fact>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Update {
     pub shared: Vec<Fact>,
-    /// In order of space.
-    pub spaces: Vec<SpaceUpdate>,
+    /// A space that is not open is opened by its first update. No row comes twice.
+    pub spaces: BTreeMap<Space, Vec<Fact>>,
     pub closed: Vec<Space>,
     /// Whether a space that fails is taken back alone. If not, the whole update is.
     pub separately: bool,
@@ -56,7 +51,7 @@ pub struct Update {
 pub struct Report {
     pub space: Space,
     pub relation: RelationId,
-    pub row: Arc<[Term]>,
+    pub row: TermRow,
     pub weight: Option<Weight>,
 }
 

@@ -50,7 +50,11 @@ pub struct Leaf<'a> {
     pub(crate) derived: bool,
 }
 
-impl Leaf<'_> {
+impl<'a> Leaf<'a> {
+    pub(crate) fn fact(relation: &'a Name, row: &'a [Term], weight: Option<Wide>) -> Self {
+        Self { relation, row, weight, derived: false }
+    }
+
     /// The fact's relation, or that of the rule's head.
     pub fn relation(&self) -> &str {
         self.relation

@@ -87,8 +87,7 @@ pub struct Options {
     pub algorithm: Option<Algorithm>,
     /// A word of the grammar that stands in for any that it lacks.
     pub unknown: Option<String>,
-    /// The threads to work on. Sentences and streams are dealt out among them, and a large input is
-    /// spread over all.
+    /// The threads to work on. Sentences and streams are dealt out among them.
     pub workers: usize,
     /// The processes to work in.
     #[doc(hidden)]

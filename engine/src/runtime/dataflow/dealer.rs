@@ -41,8 +41,8 @@ impl Dealer {
         let involves_all = !self.is_started || !shared.is_empty();
         let mut parts: IndexVec<WorkerId, _> =
             index_vec![Update { shared, separately, ..Update::default() }; self.peers];
-        for one in spaces {
-            parts[self.owner(one.space)].spaces.push(one);
+        for (space, facts) in spaces {
+            parts[self.owner(space)].spaces.insert(space, facts);
         }
         for space in closed {
             parts[self.owner(space)].closed.push(space);

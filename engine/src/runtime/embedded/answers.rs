@@ -76,11 +76,8 @@ impl List {
         for (column, &value) in rest.iter().enumerate() {
             // Neighbouring rows often have a column in common, which need not be built twice.
             let is_repeated = self.last.get(column) == Some(&value);
-            self.terms.push(if is_repeated {
-                self.terms[self.terms.len() - rest.len()].clone()
-            } else {
-                terms.term(value)
-            });
+            let above = is_repeated.then(|| self.terms[self.terms.len() - rest.len()].clone());
+            self.terms.push(above.unwrap_or_else(|| terms.term(value)));
         }
         self.last = rest.into();
         self.weights.push(weight);

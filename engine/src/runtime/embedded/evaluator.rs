@@ -103,12 +103,7 @@ impl Evaluator {
                 }
                 continue;
             };
-            let leaf = Leaf {
-                relation: &plan.relations[relation].name,
-                row: &fact.row,
-                weight: number,
-                derived: false,
-            };
+            let leaf = Leaf::fact(&plan.relations[relation].name, &fact.row, number);
             let weight =
                 if plan.relations[relation].weighted { plan.algebra.lift(&leaf) } else { Weight::One };
             match found {

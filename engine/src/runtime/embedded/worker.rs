@@ -13,7 +13,7 @@ use super::answers::answer;
 use super::evaluator::Evaluator;
 use super::garbage::Collector;
 use super::report::report;
-use crate::base::{Fault, Item, RelationId, Row};
+use crate::base::{Fault, RelationId, Row};
 use crate::plan::{Plan, Setup};
 use crate::runtime::protocol::{Answer, Answers, Ask, Fact, Outcome, Question, Space, Update};
 use crate::store::{CellAddress, Chart};
@@ -48,24 +48,19 @@ impl Worker {
     }
 
     pub fn update(&mut self, update: Update, spent: Duration) -> Outcome {
-        debug_assert!(
-            self.updated.is_empty() && !self.updated_shared,
-            "the last update was committed or undone"
-        );
+        debug_assert!(self.updated.is_empty() && !self.updated_shared, "an update is still tentative");
         let mut outcome = Outcome::default();
         self.evaluator.budget.begin(spent);
         self.computed.clear();
         self.closed = update.closed;
-        let mut spaces: Vec<(Space, Vec<Fact>)> =
-            update.spaces.into_iter().map(|one| (one.space, one.facts)).collect();
+        let mut spaces = update.spaces;
         if self.shared.is_fresh() || !update.shared.is_empty() {
             self.update_shared(&update.shared, &mut outcome);
         }
         if self.shared.changed_tables().next().is_some() {
-            let open = self.spaces.keys().filter(|space| self.closed.binary_search(space).is_err());
-            let all: BTreeMap<Space, Vec<Fact>> =
-                open.map(|&space| (space, Vec::new())).chain(spaces).collect();
-            spaces = all.into_iter().collect();
+            for &space in self.spaces.keys().filter(|space| self.closed.binary_search(space).is_err()) {
+                spaces.entry(space).or_default();
+            }
         }
         for (space, facts) in spaces {
             if outcome.faults.is_empty() || update.separately {
@@ -119,15 +114,10 @@ impl Worker {
 
     fn update_shared(&mut self, facts: &[Fact], outcome: &mut Outcome) {
         self.updated_shared = true;
-        match self.evaluator.update_shared(&mut self.shared, facts) {
-            Ok(()) => report(
-                self.plan(),
-                &self.evaluator.interner,
-                Space::SHARED,
-                &self.shared,
-                &mut outcome.reports,
-            ),
-            Err(stop) => outcome.faults.push((Space::SHARED, self.evaluator.fault(stop, &self.shared))),
+        let Self { evaluator, shared, .. } = self;
+        match evaluator.update_shared(shared, facts) {
+            Ok(()) => report(evaluator, Space::SHARED, shared, &mut outcome.reports),
+            Err(stop) => outcome.faults.push((Space::SHARED, evaluator.fault(stop, shared))),
         }
     }
 
@@ -146,7 +136,7 @@ impl Worker {
             outcome.resets.push(space);
             computed.truncate(before);
         }
-        report(evaluator.plan(chart), &evaluator.interner, space, chart, &mut outcome.reports);
+        report(evaluator, space, chart, &mut outcome.reports);
         self.updated.push(space);
     }
 
@@ -165,14 +155,11 @@ impl Worker {
                 .map_err(|stop| self.evaluator.fault(stop, chart));
         }
         let plan = self.evaluator.plan(chart);
-        let item = |&(_, CellAddress { group, key }): &(Space, CellAddress)| -> Item {
-            let group = &plan.groups[group];
-            self.evaluator
-                .interner
-                .item(plan, &Row { relation: group.relations[0], values: key[..group.key_width].into() })
-        };
-        Ok(Answer::Items(
-            self.computed.iter().filter(|(space, _)| *space == question.space).map(item).collect(),
-        ))
+        let computed = self.computed.iter().filter(|(space, _)| *space == question.space);
+        let rows = computed.map(|(_, address)| {
+            let group = &plan.groups[address.group];
+            Row { relation: group.relations[0], values: address.key[..group.key_width].into() }
+        });
+        Ok(Answer::Items(rows.map(|row| self.evaluator.interner.item(plan, &row)).collect()))
     }
 }
