@@ -17,7 +17,8 @@ judge :-
     Accepted > 0.
 
 agrees(Name/Arity, Counted, Words, Count, Answers) :-
-    maplist(token, Words, Tokens),
+    maplist(token, Words, Atoms),
+    (reads_codes -> maplist(char_code, Atoms, Tokens) ; Tokens = Atoms),
     functor(Start, Name, Arity),
     findall(Start, phrase(Start, Tokens), Solutions),
     maplist(numbered, Solutions, Numbered),
@@ -28,6 +29,9 @@ agrees(Name/Arity, Counted, Words, Count, Answers) :-
     ->  true
     ;   format("~w: ~w derivations of ~q, but Prolog finds ~q~n", [Words, Count, Answers, Numbered]), fail
     ).
+
+% Prolog makes a string in a rule its character codes.
+reads_codes :- current_prolog_flag(argv, [Grammar, _]), file_base_name(Grammar, 'strings.pl').
 
 token(Word, Token) :- (atom_number(Word, Number) -> Token = Number ; Token = Word).
 

@@ -1,7 +1,7 @@
 //! Likely mistakes in a grammar, found from the categories of its rules alone.
 
 use crate::model::outline::{CategoryId, CycleStep, Outline, START, Shape};
-use crate::model::{Grammar, Lint, LintKind, Symbol};
+use crate::model::{Format, Grammar, Lint, LintKind, Symbol};
 use chartlog_rules::{Diagnostic, closest};
 use rustc_hash::FxHashSet;
 
@@ -100,6 +100,9 @@ fn undefined(outline: &Outline, suggestions: usize) -> Vec<Lint> {
         let help = match suggestion {
             Some(known) if !outline.grammar.knows(name) => format!("did you mean `{known}`?"),
             _ if category == START => "name another with --start".to_owned(),
+            _ if outline.grammar.format() == Format::Dcg && name.contains('/') => {
+                "a goal with no clauses always fails".to_owned()
+            }
             _ => format!("if it is a word, put it in quotes: {}", Symbol::Word(name.into())),
         };
         Lint::new(kind, diagnostic.with_help(help))
@@ -153,6 +156,10 @@ fn unmatchable(outline: &Outline) -> Vec<Lint> {
             let (fault, help) = match word {
                 _ if word.is_empty() => ("is empty", "for an empty rule, leave the right-hand side blank"),
                 _ if word.contains(char::is_whitespace) => ("holds a space", "quote each word by itself"),
+                _ if outline.grammar.options().ignore_case && outline.grammar.spelling(word) != *word => (
+                    "is an atom with a capital",
+                    "--ignore-case leaves the atoms of goals and facts as they are",
+                ),
                 _ => return,
             };
             let message = format!("the terminal '{word}' {fault}, so it can never match a word");
@@ -176,7 +183,13 @@ fn cycles(outline: &Outline) -> Vec<Lint> {
             .insert(component)
             .then(|| Lint::new(LintKind::Cycle, written.place.error(message).with_help(help)))
     };
-    outline.rules_in_cycles().into_iter().filter_map(lint).collect()
+    // Every recursive predicate of a DCG is such a cycle, and its arguments end it.
+    outline
+        .rules_in_cycles()
+        .into_iter()
+        .filter(|step| !step.written.rule.is_helper())
+        .filter_map(lint)
+        .collect()
 }
 
 /// A grammar with no weights makes no claim to be probabilistic.
@@ -186,7 +199,10 @@ fn unnormalized(outline: &Outline) -> Vec<Lint> {
     }
     let lint = |category: CategoryId| {
         let sum: f64 = outline.definitions(category).map(|rule| rule.written.weight).sum();
-        ((sum - 1.0).abs() > SUM_TOLERANCE).then(|| {
+        let is_plain_prolog = outline
+            .definitions(category)
+            .all(|rule| rule.written.rule.is_helper() && rule.written.weight == 1.0);
+        ((sum - 1.0).abs() > SUM_TOLERANCE && !is_plain_prolog).then(|| {
             let fault = format!("has weights that sum to {}, not 1", sum as f32);
             let lint = about(outline, category, LintKind::Unnormalized, &fault);
             Lint::new(lint.kind, lint.diagnostic.with_help("--normalize scales them"))

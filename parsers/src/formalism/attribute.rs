@@ -4,7 +4,7 @@
 //! a resolution step for each rule, to find its answer or to find that a draft does not unify.
 
 use super::{Formalism, Input, Profile, WORD, as_category, as_compound, as_word, category_term, word_term};
-use crate::model::clause::{Category, Clause, Notation, Step};
+use crate::model::clause::{Category, Clause, Notation, Step, is_predicate};
 use crate::model::outline::Outline;
 use crate::model::{Grammar, Name, Node, Reading, Rule, WeightedRule};
 use chartlog_engine::{Failure, Halt, Item, Limits, evaluate};
@@ -36,21 +36,25 @@ impl Formalism for Attribute {
         let (mut reading, mut facts) = (Reading::default(), facts.iter());
         let start = [self.start(grammar, grammar.start())];
         let mut replay = Replay::new(grammar, &start[0]);
-        let mut open = vec![start.iter()];
-        while let Some(steps) = open.last_mut() {
+        // The steps that each open rule has left, and whether it has a node.
+        let mut open = vec![(start.iter(), false)];
+        while let Some((steps, shown)) = open.last_mut() {
             let Some(step) = steps.next() else {
-                open.pop();
-                if !open.is_empty() {
+                if *shown {
                     reading.tree.close();
                 }
+                open.pop();
                 continue;
             };
             match as_compound(step)? {
-                ("c", [name, _]) => {
+                ("c", [name, term]) => {
                     let Item { row, .. } =
                         facts.next().filter(|fact| &*fact.relation != WORD && fact.row[0] == *name)?;
-                    reading.open(as_category(name)?, row);
-                    open.push(row[1].as_list()?.get(1..)?.iter());
+                    let shown = !is_predicate(as_category(name)?, term);
+                    if shown {
+                        reading.open(as_category(name)?, row);
+                    }
+                    open.push((row[1].as_list()?.get(1..)?.iter(), shown));
                     replay.advance(Some(&row[1]));
                 }
                 ("test", _) => replay.advance(None),

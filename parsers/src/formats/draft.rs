@@ -1,6 +1,6 @@
 //! What the readers of all notations produce and share.
 
-use crate::model::{Name, Place, Rule};
+use crate::model::{Lint, LintKind, Name, Place, Rule};
 use crate::text::error_at;
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::FxHashSet;
@@ -19,6 +19,8 @@ pub(crate) struct Draft {
     pub start: Option<Name>,
     /// The other files that were read.
     pub imports: Vec<PathBuf>,
+    /// What the reader passed over, and warns of.
+    pub remarks: Vec<Lint>,
 }
 
 pub(crate) struct Written {
@@ -30,6 +32,28 @@ pub(crate) struct Written {
 impl Draft {
     pub fn push(&mut self, rule: Rule, weight: Option<f64>, source: &Source, span: Span) {
         self.rules.push(Written { rule, weight, place: Place { source: source.clone(), span } });
+    }
+
+    /// Warns of weights that are written as comments, as in `NP -> 'a' # 0.25`.
+    pub fn noting_weights_in_comments(mut self) -> Self {
+        let has_one = |written: &&Written| {
+            let Place { source, span } = &written.place;
+            let after = source.text().get(span.end..).unwrap_or_default().trim_start_matches([' ', '\t']);
+            let comment = after.strip_prefix('#').and_then(|comment| comment.lines().next());
+            let number = comment.unwrap_or_default().trim().trim_matches(['[', ']']);
+            // A whole number is more likely to count the rules.
+            written.weight.is_none() && number.contains(['.', '-']) && number.parse::<f64>().is_ok()
+        };
+        let mut commented = self.rules.iter().filter(has_one);
+        if let Some(first) = commented.next() {
+            let message = match commented.count() {
+                0 => "the number after `#` is a comment, so this rule weighs 1".to_owned(),
+                more => format!("the number after `#` is a comment, so this rule and {more} more weigh 1"),
+            };
+            let warning = first.place.error(message).with_help("write a weight in brackets, as in [0.25]");
+            self.remarks.push(Lint::new(LintKind::Ignored, warning));
+        }
+        self
     }
 
     /// Starts from `category` if it has rules, wherever they stand.

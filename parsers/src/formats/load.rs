@@ -49,10 +49,14 @@ impl Grammar {
         options: &GrammarOptions,
     ) -> Result<Self, Diagnostic> {
         let format = options.format.unwrap_or_else(|| Format::detect(&source));
-        let Draft { rules, start, imports } = format.read_grammar(&source, path, options)?;
+        let draft = format.read_grammar(&source, path, options).map_err(|error| {
+            if options.format.is_some() { error } else { naming_the_guess(error, format) }
+        })?;
+        let Draft { rules, start, imports, mut remarks } = draft.noting_weights_in_comments();
         let written_start = start.or_else(|| rules.first().map(|first| first.rule.lhs().clone()));
         let next_rank = rules.len();
-        let (mut groups, remarks) = gather(rules, 0, options)?;
+        let (mut groups, duplicates) = gather(rules, 0, options)?;
+        remarks.extend(duplicates);
         let start = match (&options.start, format.notation()) {
             (Some(text), Some(notation)) => {
                 let text = text::clean(text.trim());
@@ -79,6 +83,13 @@ impl Grammar {
         let options = options.clone();
         Ok(Self { groups, vocabulary, start, format, options, source, files, remarks, verbatim, next_rank })
     }
+}
+
+/// The fault may be only that the text is in another notation.
+fn naming_the_guess(error: Diagnostic, format: Format) -> Diagnostic {
+    let guess = format!("the notation was taken to be `{format}`, which --format overrides");
+    let help = error.help().map_or_else(|| guess.clone(), |help| format!("{help}; {guess}"));
+    error.with_help(help)
 }
 
 fn chosen_start(name: &str, groups: &FxHashMap<Name, Group>, source: &Source) -> Result<Name, Diagnostic> {

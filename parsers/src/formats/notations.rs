@@ -19,9 +19,11 @@ impl Format {
         let by_extension = Self::of_extension(&extension);
         // NLTK's categories may hold brackets, so that `S(x) -> A(x)` is a rule in its notation too.
         let is_nltk = || by_extension == Some(Self::Nltk) && nltk::read(source).is_ok();
+        // A Prolog head on a line of its own looks like a rule of an LCFRS.
+        let is_prolog = |format| format == Self::Lcfrs && dcg::is_dcg(source);
         speech::detect(source)
             .or_else(|| lcfrs::rustomata::detect(source))
-            .or_else(|| Self::discontinuous(source).filter(|_| !is_nltk()))
+            .or_else(|| Self::discontinuous(source).filter(|&format| !is_nltk() && !is_prolog(format)))
             .or(by_extension.filter(|format| matches!(format, Self::Lcfrs | Self::Mcfg | Self::Tag)))
             .or_else(|| dcg::is_dcg(source).then_some(Self::Dcg))
             .or_else(|| fcfg::has_features(source).then_some(Self::Fcfg))
@@ -88,7 +90,7 @@ impl Format {
             (Self::Gr, _) => gr::read(source, Some(grammar)),
             (Self::EarleyX, _) => earleyx::read(source),
             (Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml, _) => speech::read_edit(source, grammar, intent),
-            (Self::Dcg, _) => dcg::read(source, &grammar.options().limits),
+            (Self::Dcg, _) => dcg::read_edit(source, grammar, intent),
             (Self::Fcfg, _) => fcfg::read(source, &grammar.options().limits),
             (Self::Lcfrs | Self::Mcfg | Self::Rustomata | Self::RustomataCfg, _) => {
                 lcfrs::read_edit(source, grammar)

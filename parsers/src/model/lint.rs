@@ -28,6 +28,8 @@ pub enum LintKind {
     Unmatchable,
     /// A rule is written twice.
     Duplicate,
+    /// A part of the file has no effect, though it looks as if it had.
+    Ignored,
     /// A category derives itself and nothing else.
     Cycle,
     /// The weights of a category do not sum to 1.
@@ -48,6 +50,7 @@ impl LintKind {
             Self::Unreachable => "unreachable",
             Self::Unmatchable => "unmatchable",
             Self::Duplicate => "duplicate",
+            Self::Ignored => "ignored",
             Self::Cycle => "cycle",
             Self::Unnormalized => "unnormalized",
             Self::Divergent => "divergent",

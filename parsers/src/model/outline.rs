@@ -46,8 +46,10 @@ impl<'a> Outline<'a> {
             let mut id = |name| CategoryId(names.insert_full(name).0);
             let mut shape = Shape { written, lhs: id(written.rule.lhs()), rhs: Vec::new(), has_words: false };
             written.rule.for_each_category(|category| shape.rhs.push(id(category)));
-            written.rule.for_each_word(|_| shape.has_words = true);
-            shape.has_words |= matches!(written.rule, Rule::Attribute(clause) if clause.reads_any_word());
+            match written.rule {
+                Rule::Attribute(clause) => shape.has_words = clause.reads_words(),
+                rule => rule.for_each_word(|_| shape.has_words = true),
+            }
             shape
         };
         let rules: Vec<_> = grammar.rules().into_iter().map(shape).collect();

@@ -37,6 +37,11 @@ impl Rule {
         }
     }
 
+    /// Whether it is a fact or a clause of a DCG's file, which only goals can call.
+    pub(crate) fn is_helper(&self) -> bool {
+        matches!(self, Self::Attribute(clause) if clause.head.is_predicate())
+    }
+
     /// Calls `visit` on each category that must be derived for the rule to apply, once per use.
     pub(crate) fn for_each_category<'a>(&'a self, visit: impl FnMut(&'a Name)) {
         match self {

@@ -182,3 +182,14 @@ fn alveys_counts_match() {
         assert_eq!(found.to_u64(), corrected.or(count.parse().ok()), "{sentence}");
     }
 }
+
+#[test]
+fn a_lexicon_of_facts_gives_words_trees_and_next_words() {
+    let text = "s --> [the], n(N), v(N).  n(N) --> [W], {noun(W, N)}.  v(sg) --> [naps].  v(pl) --> [nap].\n\
+                0.25 :: noun(owl, sg).  0.75 :: noun(owls, pl).";
+    let parsed = parse(text, "the owl naps");
+    assert_eq!(parsed.best[0].tree.to_string(), "(s the (n owl) (v naps))");
+    assert_close(parsed.log_weight, 0.25);
+    let rejection = parse(text, "the sg naps").rejection.unwrap();
+    assert_eq!((rejection.at, rejection.expected.join(" ")), (1, "owl owls".to_owned()));
+}

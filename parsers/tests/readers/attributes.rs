@@ -39,6 +39,47 @@ fn a_dcg_has_weights_disjunctions_and_goals() {
 }
 
 #[test]
+fn a_dcg_has_facts_clauses_and_strings() {
+    let dcg = grammar(
+        "/* toy */\nnoun(owl).\n0.5 :: noun(X) :- dif(X, a), last([X], X), atom(X).\n\
+         noun(W) --> \"aé\", [W], {noun(W) ; fail}.",
+    );
+    assert_eq!((dcg.format(), &**dcg.start()), (Format::Dcg, "noun"));
+    assert_eq!(
+        listing(&dcg),
+        [
+            "noun(owl). [1]",
+            "noun(A) :- A \\== a, last([A],A), atom(A), dif(A,a). [0.5]",
+            "noun(A) --> [a], [é], [A], {noun(A)}. [1]",
+            "last([A],A). [1]",
+            "last([A|B],C) :- last(B,C). [1]",
+        ]
+    );
+    assert_reads_back(&dcg);
+}
+
+#[test]
+fn a_dcg_is_known_however_it_opens() {
+    for opening in
+        ["/* toy */", "/** toy\n * a -> b */", "/*toy*/ p(1).", "p(a).\np('b').", "t(X)\n  --> [X]."]
+    {
+        assert_eq!(grammar(&format!("{opening}\ns --> [a].")).format(), Format::Dcg, "{opening}");
+    }
+}
+
+#[test]
+fn what_is_passed_over_draws_a_warning() {
+    let warnings = |text| format!("{:?}", grammar(text).warnings());
+    assert_mentions(
+        &warnings("s --> [a].\nmain :- phrase(s, X), write(X)."),
+        &["2:9", "`main/0`", "left out"],
+    );
+    assert_mentions(&warnings("s --> [X], {nuon(X)}.\nnoun(owl)."), &["`nuon/1`", "`noun/1`"]);
+    assert_mentions(&warnings("S -> 'a' # 0.25\nS -> 'b' # .75"), &["1:1", "1 more", "[0.25]"]);
+    assert_eq!(warnings("S -> 'a' # 1\nS -> 'b' [0.5] # 0.75"), "[]");
+}
+
+#[test]
 fn awkward_prolog_terms_read_back() {
     let terms = [
         "- 1",
@@ -74,15 +115,20 @@ fn what_a_chart_cannot_run_is_refused_by_name() {
     for (text, parts) in [
         ("s --> [a], !, s.", &["1:12", "cut"][..]),
         ("s --> [a], {!}.", &["cut"]),
-        ("s --> [X], {atom(X)}.", &["1:13", "`atom/1`"]),
+        ("s --> [X], {write(X)}.", &["1:13", "`write/1`", "side effect"]),
+        ("s --> [X], {p(X)}.\np(X) :- q(X).\nq(X) :- assertz(r(X)).", &["3:9", "`assertz/1`"]),
+        ("s --> [X], {p(X)}.\np(a) :- !.", &["2:9", "cut"]),
+        ("s --> [X], {\\+ p(X)}.\np(a).", &["`\\+/1`"]),
         ("s --> \\+ [a].", &["`\\+/1`"]),
         ("s --> ([a] -> [b] ; [c]).", &["`->/2`"]),
         ("s --> call(t, 1).", &["`call/2`"]),
         ("s(X) --> {X is sin(1)}.", &["`sin/1`"]),
         ("s --> [a].\ns, [b] --> [a].", &["2:1", "pushback"]),
-        ("s --> t.\nt(a).", &["2:1", "not a grammar rule"]),
+        ("s --> t.\nt -> [a].", &["2:1", "`-->`"]),
+        ("s --> t.\natom(a).", &["2:1", "built in"]),
+        ("t(a) :- true.", &["no grammar rules"]),
         ("s --> NP.", &["variable"]),
-        ("s --> \"abc\".", &["expected a nonterminal"]),
+        ("s --> 3.", &["expected a nonterminal", "taken to be `dcg`"]),
         ("s --> [a].\n:- initialization(main).", &["`initialization/1`"]),
         ("s --> [a].\nt --> [a]\nu --> [b].", &["3:1", "full stop"]),
         ("s --> [a].\n-1 :: s --> [b].", &["2:1", "negative"]),

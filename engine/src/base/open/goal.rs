@@ -57,6 +57,14 @@ pub fn decide(
             return Ok(Some(!unifies));
         }
         "==" | "\\==" => return Ok(Some((left == right) == (operator == "=="))),
+        "dif" => {
+            let unifies = unify(terms, right)?;
+            bindings.clear(terms);
+            return Ok((left == right || !unifies).then_some(!unifies));
+        }
+        "atom" | "number" | "integer" | "float" | "atomic" | "compound" => {
+            return Ok(has_type(terms, left, operator));
+        }
         _ if terms.is_open(right) || terms.is_open(left) && operator != "is" => return Ok(None),
         "is" => {
             let value = match evaluate(terms, right)? {
@@ -80,6 +88,20 @@ pub fn decide(
         "=\\=" => order.is_ne(),
         _ => false,
     })))
+}
+
+/// `None` for a variable, which may be unbound only because a call was cut.
+fn has_type(terms: &Terms, term: Value, test: &str) -> Option<bool> {
+    let tests: &[&str] = match (Number::of(terms, term), terms.parts(term)) {
+        _ if terms.as_variable(term).is_some() => return None,
+        (Some(Number::Int(_)), _) => &["integer", "number", "atomic"],
+        (Some(Number::Float(_)), _) => &["float", "number", "atomic"],
+        _ if term == Value::NIL => &["atomic"],
+        (None, []) => &["atom", "atomic"],
+        (None, [functor, _]) if terms.term(*functor).as_symbol() == Some("$string") => &["atomic"],
+        (None, _) => &["compound"],
+    };
+    Some(tests.contains(&test))
 }
 
 /// Numbers by value, then atoms, then compounds by arity, functor and arguments.

@@ -1,29 +1,25 @@
-//! Definite clause grammars, read and written: `0.4 :: np(N) --> det(N), noun(N).`
+//! Definite clause grammars, read and written: `0.4 :: np(N) --> det(N), [W], {noun(W, N)}.`
 
-use super::prolog::{Node, Reader, Shape};
+use super::body::{Body, category, is_built_in, named};
+use super::predicates::{Defined, LIBRARY};
+use super::prolog::{Node, Reader};
 use super::tokens::{self, Kind, Lexer};
 use super::writeq::{self, ARGUMENT};
-use crate::formats::{Draft, Parsed, read_weight};
-use crate::limits::{Limits, refusal};
-use crate::model::Rule;
-use crate::model::clause::{Category, Clause, Notation, Step};
-use chartlog_rules::{Source, Span, Term, open};
+use crate::formats::{Draft, Intent, Parsed, Written, read_weight};
+use crate::limits::Limits;
+use crate::model::clause::{Category, Clause, Notation, Step, TYPE_TESTS};
+use crate::model::{Grammar, Lint, LintKind, Name, Rule};
+use chartlog_rules::{Diagnostic, Source, Span, Term, open};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::sync::Arc;
 
-/// Goals on terms, and goals on the values of arithmetic expressions.
-const TERM_GOALS: [&str; 8] = ["=", "\\=", "==", "\\==", "@<", "@>", "@=<", "@>="];
-const NUMBER_GOALS: [&str; 7] = ["is", "<", ">", "=<", ">=", "=:=", "=\\="];
 /// Directives that matter only to a Prolog system.
 const IGNORED: [&str; 7] =
     ["table", "module", "use_module", "dynamic", "discontiguous", "set_prolog_flag", "encoding"];
-/// Prolog's own nonterminals, which run goals or look at the input.
-const CONTROL: [&str; 5] = ["->", "*->", "\\+", "call", "phrase"];
 
-/// The alternatives of a rule may together have this many times `max_repeat` steps.
-const STEPS_PER_ALTERNATIVE: usize = 100;
-
-/// Whether the text begins with a directive or a grammar rule, up to its full stop.
+/// Whether the text begins with a directive or a rule, up to its full stop. Facts may come first.
 pub(crate) fn is_dcg(source: &Source) -> bool {
     let (mut lexer, mut arrow) = (Lexer::new(source, 0..source.text().len()), false);
     while let Ok(token) = lexer.next() {
@@ -33,7 +29,7 @@ pub(crate) fn is_dcg(source: &Source) -> bool {
                 break;
             }
             Kind::Atom(name) if !arrow && (name.contains("->") || name.starts_with('#')) => break,
-            Kind::Stop => return arrow,
+            Kind::Stop if arrow => return true,
             Kind::End => break,
             _ => {}
         }
@@ -41,32 +37,100 @@ pub(crate) fn is_dcg(source: &Source) -> bool {
     false
 }
 
-/// The full stop after the last rule may be left out.
-pub(crate) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
-    let (mut reader, mut draft) = (Reader::new(source, 0..source.text().len(), limits)?, Draft::default());
+/// A grammar rule, a fact or a clause, as it was written.
+struct Statement {
+    weight: Option<f64>,
+    node: Node,
+}
+
+impl Statement {
+    /// The head and any body, unless it is a grammar rule.
+    fn as_clause(&self) -> Option<(&Node, Option<&Node>)> {
+        match self.node.applied() {
+            Some(("-->", [_, _])) => None,
+            Some((":-", [head, body])) => Some((head, Some(body))),
+            _ => Some((&self.node, None)),
+        }
+    }
+
+    /// The indicator of the predicate that it defines.
+    fn predicate(&self) -> Option<Name> {
+        let (name, arguments) = self.as_clause()?.0.applied()?;
+        Some(Category::indicator(name, arguments.len()))
+    }
+
+    /// One rule for each of its alternatives.
+    fn rules(&self, body: &Body) -> Parsed<Vec<Rule>> {
+        let (head, alternatives) = match (self.as_clause(), self.node.applied()) {
+            (Some((head, None)), _) => (clause_head(body.reader, head)?, vec![Vec::new()]),
+            (Some((head, Some(goals))), _) => (clause_head(body.reader, head)?, body.read(goals, true)?),
+            (None, Some((_, [head, steps]))) => (category(body.reader, head)?, body.read(steps, false)?),
+            _ => unreachable!("a grammar rule has two sides"),
+        };
+        let rule = |steps: &Vec<Step>| Rule::Attribute(Arc::new(Clause::new(Notation::Prolog, &head, steps)));
+        Ok(alternatives.iter().map(rule).collect())
+    }
+}
+
+fn clause_head(reader: &Reader, head: &Node) -> Parsed<Category> {
+    match head.applied() {
+        Some(("->", [_, _])) => {
+            Err(reader.error(&head.span, "this is no grammar rule").with_help("its arrow is `-->`"))
+        }
+        Some(("?-", [goal])) => {
+            Err(reader.error(&head.span, format!("the query {} is not supported", named(goal))))
+        }
+        Some((name, arguments)) if is_built_in(name, arguments.len()) => {
+            Err(reader.error(&head.span, format!("{} is built in, so no clause can define it", named(head))))
+        }
+        Some((name, arguments)) => Ok(Category::predicate(name, arguments.len(), reader.value(head)?)),
+        None => Err(reader.error(&head.span, "expected a grammar rule, a fact or a clause")),
+    }
+}
+
+/// Carries out the directives among them. The full stop after the last may be left out.
+fn statements(reader: &mut Reader) -> Parsed<Vec<Statement>> {
+    let mut statements = Vec::new();
     while reader.token.kind != Kind::End {
-        let weight = weight(&mut reader)?;
-        let clause = reader.clause()?;
+        let weight = weight(reader)?;
+        let node = reader.clause()?;
         if !matches!(reader.token.kind, Kind::Stop | Kind::End) {
             return Err(
                 reader.error(&reader.token.span, "expected an operator, a comma or the rule's full stop")
             );
         }
-        match clause.applied() {
-            Some(("-->", [head, body])) => {
-                let head = category(&reader, head)?;
-                for body in (Body { reader: &reader, limits }).alternatives(body, false)? {
-                    let rule = Rule::Attribute(Arc::new(Clause::new(Notation::Prolog, &head, &body)));
-                    draft.push(rule, weight, source, clause.span.clone());
-                }
-            }
-            Some((":-", [goal])) => directive(&mut reader, goal)?,
-            _ => {
-                let error = reader.error(&clause.span, "this is a Prolog clause, not a grammar rule");
-                return Err(error.with_help("write `head --> body.`; a fact becomes `head --> [].`"));
-            }
+        match node.applied() {
+            Some((":-", [goal])) => directive(reader, goal)?,
+            _ => statements.push(Statement { weight, node }),
         }
         reader.advance()?;
+    }
+    Ok(statements)
+}
+
+/// The rules of a text, and the faults in the bodies of its clauses, each with its predicate.
+fn read(
+    source: &Source,
+    limits: &Limits,
+    edited: Option<&Grammar>,
+) -> Parsed<(Draft, Vec<(Name, Diagnostic)>)> {
+    let mut reader = Reader::new(source, 0..source.text().len(), limits)?;
+    let statements = statements(&mut reader)?;
+    let defined = Defined { written: statements.iter().filter_map(Statement::predicate).collect(), edited };
+    let body = Body { reader: &reader, limits, defined: &defined };
+    let (mut draft, mut faults) = (Draft::default(), Vec::new());
+    for statement in &statements {
+        if let Some((head, _)) = statement.as_clause() {
+            clause_head(&reader, head)?;
+        }
+        match (statement.rules(&body), statement.predicate()) {
+            (Err(fault), Some(predicate)) => faults.push((predicate, fault)),
+            (rules, _) => {
+                for rule in rules? {
+                    draft.push(rule, statement.weight, source, statement.node.span.clone());
+                }
+            }
+        }
     }
     if let Some(span) = reader.lexer.start {
         let text = source.text()[span.clone()].trim();
@@ -79,14 +143,82 @@ pub(crate) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
             Err(_) => {}
         }
     }
-    Ok(draft)
+    Ok((draft, faults))
 }
 
 /// Reads a whole grammar, whose start symbol is then in Prolog's notation even if it was not named.
 pub(crate) fn read_grammar(source: &Source, limits: &Limits) -> Parsed<Draft> {
-    let draft = read(source, limits)?;
-    let first = draft.rules.first().map(|first| writeq::atom(first.rule.lhs()).into());
-    Ok(Draft { start: draft.start.or(first), ..draft })
+    let (mut draft, faults) = read(source, limits, None)?;
+    leave_out_drivers(&mut draft, faults)?;
+    let first = draft.rules.iter().find(|written| !written.rule.is_helper());
+    let start = draft.start.take().or(first.map(|first| writeq::atom(first.rule.lhs()).into()));
+    if let (None, Some(clause)) = (&start, draft.rules.first()) {
+        let error = clause.place.error("there are Prolog clauses here, but no grammar rules");
+        return Err(error.with_help("a grammar rule is written `head --> body.`"));
+    }
+    add_library(&mut draft, None)?;
+    Ok(Draft { start, ..draft })
+}
+
+pub(crate) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> Parsed<Draft> {
+    let (mut draft, faults) = read(source, &grammar.options().limits, Some(grammar))?;
+    if let Some((_, fault)) = faults.into_iter().next() {
+        return Err(fault);
+    }
+    if intent == Intent::Add {
+        add_library(&mut draft, Some(grammar))?;
+    }
+    Ok(draft)
+}
+
+/// A file often has clauses that run its grammar and print the result. What is wrong with a predicate
+/// is an error only if a grammar rule can come to call it.
+fn leave_out_drivers(draft: &mut Draft, faults: Vec<(Name, Diagnostic)>) -> Parsed<()> {
+    if faults.is_empty() {
+        return Ok(());
+    }
+    let mut called = IndexSet::new();
+    for written in draft.rules.iter().filter(|written| !written.rule.is_helper()) {
+        written.rule.for_each_category(|name| _ = called.insert(name.clone()));
+    }
+    for next in 0.. {
+        let Some(caller) = called.get_index(next).cloned() else { break };
+        for written in draft.rules.iter().filter(|written| *written.rule.lhs() == caller) {
+            written.rule.for_each_category(|name| _ = called.insert(name.clone()));
+        }
+    }
+    for (predicate, fault) in faults {
+        if called.contains(&predicate) {
+            return Err(fault);
+        }
+        draft.rules.retain(|written| *written.rule.lhs() != predicate);
+        let help = format!("no grammar rule calls `{predicate}`, so it is left out");
+        draft.remarks.push(Lint::new(LintKind::Ignored, fault.with_help(help)));
+    }
+    Ok(())
+}
+
+/// Adds the library's clauses for what is called and not defined. They have the place of the first call.
+fn add_library(draft: &mut Draft, edited: Option<&Grammar>) -> Parsed<()> {
+    let written: FxHashSet<Name> = draft.rules.iter().map(|written| written.rule.lhs().clone()).collect();
+    let mut defined = Defined { written, edited };
+    for next in 0.. {
+        let Some(caller) = draft.rules.get(next) else { break };
+        let (place, mut missing) = (caller.place.clone(), Vec::new());
+        caller.rule.for_each_category(|name| {
+            if let Some((_, clauses)) = LIBRARY.iter().find(|(indicator, _)| **indicator == **name)
+                && !defined.has(name)
+            {
+                defined.written.insert(name.clone());
+                missing.push(*clauses);
+            }
+        });
+        for clauses in missing {
+            let (library, _) = read(&Source::new("<library>", clauses), &Limits::default(), None)?;
+            draft.rules.extend(library.rules.into_iter().map(|it| Written { place: place.clone(), ..it }));
+        }
+    }
+    Ok(())
 }
 
 fn weight(reader: &mut Reader) -> Parsed<Option<f64>> {
@@ -132,144 +264,30 @@ fn directive(reader: &mut Reader, goal: &Node) -> Parsed<()> {
     }
 }
 
-/// What a message calls a goal.
-fn named(node: &Node) -> String {
-    match &node.shape {
-        Shape::Apply(name, arguments) => format!("`{name}/{}`", arguments.len()),
-        Shape::Leaf(term) if open::as_variable(term).is_some() => "given by a variable".to_owned(),
-        _ => "here".to_owned(),
-    }
-}
-
-fn category(reader: &Reader, node: &Node) -> Parsed<Category> {
-    let refuse = |message: &str| Err(reader.error(&node.span, message));
-    match &node.shape {
-        Shape::Apply(name, _) if name == "!" => {
-            refuse("the cut `!` is not supported: a chart keeps every parse")
-        }
-        Shape::Apply(name, arguments) if !arguments.is_empty() && CONTROL.contains(&&**name) => {
-            refuse(&format!("{} is not supported in a grammar rule", named(node)))
-        }
-        Shape::Apply(name, _) => Ok(Category { name: name.as_str().into(), term: reader.value(node)? }),
-        Shape::Chain(',', _) => refuse("pushback, as in `a, [word] --> b`, is not supported"),
-        Shape::Leaf(term) if open::as_variable(term).is_some() => {
-            refuse("a variable cannot be a nonterminal")
-                .map_err(|error| error.with_help("begin a name in lower case"))
-        }
-        _ => refuse("expected a nonterminal")
-            .map_err(|error| error.with_help("words go in a list: [the, cat]")),
-    }
-}
-
-/// Multiplies out the disjunctions in a right-hand side.
-struct Body<'a> {
-    reader: &'a Reader<'a>,
-    limits: &'a Limits,
-}
-
-impl Body<'_> {
-    fn alternatives(&self, node: &Node, in_braces: bool) -> Parsed<Vec<Vec<Step>>> {
-        let steps = |alternatives: &[Vec<Step>]| alternatives.iter().map(Vec::len).sum::<usize>();
-        match (&node.shape, node.applied()) {
-            (Shape::Chain(',', parts), _) => parts.iter().try_fold(vec![Vec::new()], |mut fronts, part| {
-                let backs = self.alternatives(part, in_braces)?;
-                let size = steps(&fronts) * backs.len() + fronts.len() * steps(&backs);
-                self.check_size(node, fronts.len() * backs.len(), size)?;
-                if let [back] = &*backs {
-                    fronts.iter_mut().for_each(|front| front.extend_from_slice(back));
-                    return Ok(fronts);
-                }
-                let pairs = fronts.iter().flat_map(|front| backs.iter().map(move |back| [&front[..], back]));
-                Ok(pairs.map(|pair| pair.concat()).collect())
-            }),
-            (Shape::Chain(_, parts), _) => {
-                let (mut all, mut size) = (Vec::new(), 0);
-                for part in parts {
-                    let more = self.alternatives(part, in_braces)?;
-                    size += steps(&more);
-                    all.extend(more);
-                    self.check_size(node, all.len(), size)?;
-                }
-                Ok(all)
-            }
-            (_, Some(("true", []))) if in_braces => Ok(vec![Vec::new()]),
-            _ if in_braces => Ok(vec![vec![self.goal(node)?]]),
-            (_, Some(("{}", []))) => Ok(vec![Vec::new()]),
-            (_, Some(("{}", [goals]))) => self.alternatives(goals, true),
-            (Shape::List(words, None), _) => {
-                Ok(vec![words.iter().map(|word| self.word(word)).collect::<Result<_, _>>()?])
-            }
-            (Shape::List(..), _) => Err(self.reader.error(&node.span, "a list of words cannot have a tail")),
-            _ => Ok(vec![vec![Step::Category(category(self.reader, node)?)]]),
-        }
-    }
-
-    fn check_size(&self, node: &Node, alternatives: usize, steps: usize) -> Parsed<()> {
-        let most = self.limits.max_repeat;
-        let (what, limit) = match most.saturating_mul(STEPS_PER_ALTERNATIVE) {
-            _ if alternatives > most => ("the number of alternatives", most),
-            allowance if steps > allowance => ("the total length of the alternatives", allowance),
-            _ => return Ok(()),
-        };
-        Err(self.reader.error(&node.span, refusal(what, limit, "--max-repeat")))
-    }
-
-    fn word(&self, node: &Node) -> Parsed<Step> {
-        match self.reader.value(node)? {
-            Term::Symbol(word) => Ok(Step::Word(word)),
-            term if open::as_variable(&term).is_some() => Ok(Step::AnyWord(term)),
-            term if term.as_int().is_some() || open::as_float(&term).is_some() => {
-                Ok(Step::Word(self.reader.lexer.source.text()[node.span.clone()].into()))
-            }
-            _ => Err(self.reader.error(&node.span, "a word is an atom, a number or a variable")),
-        }
-    }
-
-    fn goal(&self, node: &Node) -> Parsed<Step> {
-        match node.applied() {
-            Some((name, [left, right])) if TERM_GOALS.contains(&name) || NUMBER_GOALS.contains(&name) => {
-                if NUMBER_GOALS.contains(&name) {
-                    [left, right].into_iter().try_for_each(|side| self.check_arithmetic(side))?;
-                }
-                Ok(Step::Goal(name.into(), self.reader.value(left)?, self.reader.value(right)?))
-            }
-            Some(("!", [])) => category(self.reader, node).map(Step::Category),
-            _ => {
-                let error =
-                    self.reader.error(&node.span, format!("the goal {} is not supported", named(node)));
-                let goals = [&TERM_GOALS[..], &NUMBER_GOALS].concat().join(" ");
-                Err(error.with_help(format!("the goals are: {goals}")))
-            }
-        }
-    }
-
-    fn check_arithmetic(&self, node: &Node) -> Parsed<()> {
-        match &node.shape {
-            Shape::Leaf(_) => Ok(()),
-            Shape::Apply(name, parts) if open::Operation::named(name, parts.len()).is_some() => {
-                parts.iter().try_for_each(|part| self.check_arithmetic(part))
-            }
-            _ => Err(self
-                .reader
-                .error(&node.span, format!("the arithmetic function {} is not supported", named(node)))),
-        }
-    }
-}
-
 pub(super) fn write_rule(out: &mut impl fmt::Write, clause: &Clause) -> fmt::Result {
+    let term = |category: &Category| writeq::text(&category.term, ARGUMENT - 1);
+    let goal = |text: String| if clause.head.is_predicate() { text } else { format!("{{{text}}}") };
     let step = |step: &Step| match step {
         Step::Word(word) => format!("[{}]", writeq::atom(word)),
         Step::AnyWord(variable) => format!("[{}]", writeq::text(variable, 0)),
-        Step::Category(category) => writeq::text(&category.term, ARGUMENT - 1),
+        Step::Category(category) if category.is_predicate() => goal(term(category)),
+        Step::Category(category) => term(category),
+        Step::Goal(name, tested, _) if TYPE_TESTS.contains(&&**name) => {
+            goal(format!("{name}({})", writeq::text(tested, ARGUMENT)))
+        }
+        Step::Goal(name, left, right) if &**name == "dif" => {
+            goal(format!("dif({},{})", writeq::text(left, ARGUMENT), writeq::text(right, ARGUMENT)))
+        }
         Step::Goal(name, left, right) => {
-            format!("{{{} {name} {}}}", writeq::text(left, 699), writeq::text(right, 699))
+            goal(format!("{} {name} {}", writeq::text(left, 699), writeq::text(right, 699)))
         }
     };
-    let body = if clause.body.is_empty() {
-        "[]".to_owned()
-    } else {
-        clause.body.iter().map(step).collect::<Vec<_>>().join(", ")
+    let (head, body) = (term(&clause.head), clause.body.iter().map(step).collect::<Vec<_>>().join(", "));
+    let text = match (clause.head.is_predicate(), body.is_empty()) {
+        (true, true) => head,
+        (true, false) => format!("{head} :- {body}"),
+        (false, true) => format!("{head} --> []"),
+        (false, false) => format!("{head} --> {body}"),
     };
-    let gap = if body.ends_with(tokens::is_symbolic) { " " } else { "" };
-    write!(out, "{} --> {body}{gap}.", writeq::text(&clause.head.term, ARGUMENT - 1))
+    write!(out, "{text}{}.", if text.ends_with(tokens::is_symbolic) { " " } else { "" })
 }

@@ -1,5 +1,6 @@
 //! Attribute grammars: rules whose categories are terms, in Prolog's notation or as NLTK's feature structures.
 
+mod body;
 pub(crate) mod dcg;
 pub(crate) mod fcfg;
 mod features;
@@ -7,6 +8,7 @@ mod formula;
 mod logic;
 mod notation;
 mod operators;
+mod predicates;
 mod prolog;
 mod structure;
 mod tokens;

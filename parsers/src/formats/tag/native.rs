@@ -18,7 +18,7 @@ pub(in crate::formats) fn detect(source: &Source) -> bool {
     cursor.skip_directives();
     let line = cursor.rest().lines().next().unwrap_or_default();
     if cursor.name("").is_ok() && !cursor.eat(":") {
-        return cursor.eat("*") && !nltk::is_statement(line);
+        return cursor.eat("*") && !line.starts_with("/*") && !nltk::is_statement(line);
     }
     cursor.eat("(") && cursor.name("").is_ok() && !cursor.eat_arrow()
 }
