@@ -37,7 +37,7 @@ pub use chartlog_parsers::{
     Algorithm, Format, Grammar, GrammarOptions, Iteration, Lattice, LatticeOptions, Limits, Options, Parse,
     Parser, Prefixes, SemiringKind, Session, Tree, Treebank, Wanted, train,
 };
-pub use chartlog_rules::{Diagnostic as Error, Position, Term};
+pub use chartlog_rules::{Diagnostic as Error, Float, Position, Term};
 pub use database::{Change, Database, Program, ProofLine, Value};
 
 /// How weights are added and multiplied: the trait for a semiring of one's own, and the built-in ones.

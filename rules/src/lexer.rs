@@ -27,8 +27,10 @@ pub struct Token {
 }
 
 /// Longer marks come before their prefixes.
-const MARKS: &[&str] =
-    &[":-", "::", "!=", "<=", ">=", "(", ")", "[", "]", "|", ",", ".", "=", "<", ">", "+", "-", "*", "/"];
+const MARKS: &[&str] = &[
+    ":-", "::", "!=", "<=", ">=", "(", ")", "[", "]", "|", ",", ".", "=", "<", ">", "+", "-", "*", "/", "{",
+    "}", ":",
+];
 
 pub fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
     let text = source.text();

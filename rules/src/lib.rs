@@ -7,26 +7,31 @@
 //! | modules | what they do |
 //! | --- | --- |
 //! | `diagnostic` | errors that point into a text |
-//! | `term`, [`open`], `function` | values, terms that stand for terms with variables, and what a rule may apply |
+//! | `term`, `float`, [`open`], `function` | values, terms that stand for terms with variables, and what a rule may apply |
 //! | [`syntax`], `lexer`, `parser` | the syntax tree, and the way to it from text |
 //! | `safety`, `strata`, `program` | the checks, and a program that has passed them |
+//! | `scope`, `lower` | aggregates, ranges and computed weights, as plain rules |
 //! | `outside`, `witness` | the transformations behind outside weights, forests and marginals |
 
 mod diagnostic;
+mod float;
 mod function;
 mod lexer;
+mod lower;
 pub mod open;
 mod outside;
 mod parser;
 mod program;
 mod safety;
+mod scope;
 mod strata;
 pub mod syntax;
 mod term;
 mod witness;
 
 pub use diagnostic::{Diagnostic, Position, Source, Span, closest};
-pub use function::Function;
+pub use float::Float;
+pub use function::{Domain, Function, Functor, RealFunction, TextFunction};
 pub use outside::{outside_name, seed_name};
 pub use program::{Program, Relation};
 pub use term::{CONS, Name, Term};

@@ -62,13 +62,8 @@ fn seed(rule: &Rule) -> Statements {
     let arguments = (0..arity).map(|column| Expr::Variable(format!("X{column}").into(), span.clone()));
     let goal = Atom { arguments: arguments.collect(), ..rule.head.clone() };
     let name = seed_name(&goal.relation);
-    let rule = Rule {
-        weight: None,
-        head: outside(&goal),
-        body: vec![goal.renamed(name.clone())],
-        conditions: vec![Condition::Holds(goal)],
-        source: source.clone(),
-    };
+    let (head, body) = (outside(&goal), vec![goal.renamed(name.clone())]);
+    let rule = Rule::new(head, body, vec![Condition::Holds(goal)], source.clone());
     let input = Declaration { name, arity: Some(arity), span, source };
     Statements { rules: vec![rule], inputs: vec![input], ..Statements::default() }
 }

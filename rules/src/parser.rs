@@ -1,15 +1,18 @@
 //! Reads tokens into a syntax tree.
 
 use crate::lexer::{self, Kind, Token};
-use crate::syntax::{Atom, Comparison, Condition, Declaration, Expr, Key, Rule, Statements};
+use crate::syntax::{
+    Aggregate, Aggregator, Atom, Comparison, Condition, Declaration, Expr, Key, Rule, Statements,
+};
 use crate::term::KEYWORDS;
-use crate::{CONS, Diagnostic, Function, Name, Source, Span, Term, closest};
+use crate::{CONS, Diagnostic, Function, Name, Source, Span, Term, TextFunction, closest};
 
 /// Terms and rule bodies are walked recursively, so their size is bounded.
-const MOST_NESTING: usize = 200;
-const MOST_ANTECEDENTS: usize = 64;
+pub(crate) const MOST_NESTING: usize = 200;
+pub(crate) const MOST_ANTECEDENTS: usize = 64;
+pub(crate) const MOST_NESTED_AGGREGATES: usize = 6;
 
-const COMPARISONS: &[(&str, Comparison)] = &[
+pub(crate) const COMPARISONS: &[(&str, Comparison)] = &[
     ("=", Comparison::Equal),
     ("!=", Comparison::Unequal),
     ("<", Comparison::Less),
@@ -63,11 +66,22 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     at: usize,
     depth: usize,
+    /// The aggregates in the terms that have been read, which are conditions of the rule or the braces around them.
+    aggregates: Vec<Condition>,
+    /// How many aggregates are open.
+    braces: usize,
 }
 
 impl<'a> Parser<'a> {
     fn new(source: &'a Source) -> Parsed<Self> {
-        Ok(Self { source, tokens: lexer::tokens(source)?, at: 0, depth: 0 })
+        Ok(Self {
+            source,
+            tokens: lexer::tokens(source)?,
+            at: 0,
+            depth: 0,
+            aggregates: Vec::new(),
+            braces: 0,
+        })
     }
 
     fn directive(&mut self, statements: &mut Statements) -> Parsed<()> {
@@ -85,6 +99,9 @@ impl<'a> Parser<'a> {
                 let error = self.source.error(span, format!("unknown directive `{name}`"));
                 return Err(error.with_help("the directives are `.input`, `.output` and `.key`"));
             }
+        }
+        if let Some(Condition::Aggregate(aggregate)) = self.aggregates.first() {
+            return Err(self.source.error(aggregate.span.clone(), "an aggregate can stand only in a rule"));
         }
         self.eat(".");
         if !matches!(self.peek().kind, Kind::LineEnd | Kind::End) {
@@ -105,7 +122,8 @@ impl<'a> Parser<'a> {
     }
 
     fn rule(&mut self) -> Parsed<Rule> {
-        let weight = self.weight()?;
+        let computed_weight = self.computed_weight()?;
+        let weight = if computed_weight.is_some() { None } else { self.weight()? };
         let head = self.atom()?;
         let (mut body, mut conditions) = (Vec::new(), Vec::new());
         if self.eat(":-") {
@@ -119,13 +137,48 @@ impl<'a> Parser<'a> {
         if self.eat("if") {
             conditions.extend(self.commas(Self::condition)?);
         }
-        let rule = Rule { weight, head, body, conditions, source: self.source.clone() };
-        if rule.body.len() + rule.conditions.len() > MOST_ANTECEDENTS {
+        conditions.append(&mut self.aggregates);
+        let rule = Rule { weight, computed_weight, ..Rule::new(head, body, conditions, self.source.clone()) };
+        if size(&rule) > MOST_ANTECEDENTS {
             return Err(
                 rule.error(format!("a rule may have at most {MOST_ANTECEDENTS} antecedents and conditions"))
             );
         }
         if self.eat(".") { Ok(rule) } else { Err(self.expected("`.` to end the rule")) }
+    }
+
+    /// A weight that is more than a number.
+    fn computed_weight(&mut self) -> Parsed<Option<Expr>> {
+        let start = self.at + usize::from(self.text() == "-");
+        let is_number = |end| end == start + 1 && self.tokens[start].kind == Kind::Number;
+        if self.find_ahead("::").is_none_or(is_number) {
+            return Ok(None);
+        }
+        let start = self.peek().span.clone();
+        let weight = self.expr()?;
+        if matches!(&weight, Expr::Compound(..))
+            || matches!(&weight, Expr::Ground(term) if term.as_float().is_none())
+        {
+            return Err(self.source.error(start, "a weight is a number, a variable or arithmetic"));
+        }
+        self.expect("::")?;
+        Ok(Some(weight))
+    }
+
+    /// Where `mark` is, if it ends the term that starts here.
+    fn find_ahead(&self, mark: &str) -> Option<usize> {
+        let mut depth = 0_usize;
+        for (at, token) in self.tokens.iter().enumerate().skip(self.at) {
+            match &self.source.text()[token.span.clone()] {
+                text if depth == 0 && text == mark => return Some(at),
+                "(" | "[" | "{" => depth += 1,
+                ")" | "]" | "}" => depth = depth.checked_sub(1)?,
+                "." | ":-" | "if" | "" => return None,
+                "," | "|" | "=" | "!=" | "<" | "<=" | ">" | ">=" if depth == 0 => return None,
+                _ => {}
+            }
+        }
+        None
     }
 
     fn weight(&mut self) -> Parsed<Option<f64>> {
@@ -141,16 +194,22 @@ impl<'a> Parser<'a> {
     }
 
     fn condition(&mut self) -> Parsed<Condition> {
-        if self.eat("not") {
+        let is_negated = self.eat("not");
+        if is_negated && self.peek().kind != Kind::Function {
             return Ok(Condition::Not(self.atom()?));
         }
         // Only what follows tells the atom `f(X)` from the start of `f(X) = Y`.
-        let start = self.at;
+        let (start, aggregates) = (self.at, self.aggregates.len());
         let left = self.expr()?;
-        if let Some(&(_, comparison)) = COMPARISONS.iter().find(|(mark, _)| self.eat(mark)) {
+        if let Some(&(_, comparison)) = COMPARISONS.iter().find(|(mark, _)| !is_negated && self.eat(mark)) {
             return Ok(Condition::Compare(comparison, left, self.expr()?));
         }
+        if matches!(left, Expr::Apply(function, _) if function.is_test()) {
+            let truth = Expr::Ground(if is_negated { "false" } else { "true" }.into());
+            return Ok(Condition::Compare(Comparison::Equal, left, truth));
+        }
         self.at = start;
+        self.aggregates.truncate(aggregates);
         Ok(Condition::Holds(self.atom()?))
     }
 
@@ -194,12 +253,15 @@ impl<'a> Parser<'a> {
         self.check_room(1)?;
         self.depth += 1;
         let operand = match self.peek().kind.clone() {
-            Kind::Number => self.integer("")?,
+            Kind::Number => self.number("")?,
             Kind::Variable => match self.advance() {
                 ("_", span) => Expr::Variable(format!("?{}", span.start).into(), span),
                 (name, span) => Expr::Variable(name.into(), span),
             },
-            Kind::Word if !KEYWORDS.contains(&self.text()) => self.symbol(self.text())?,
+            Kind::Word if !KEYWORDS.contains(&self.text()) => match Aggregator::named(self.text()) {
+                Some(aggregator) if self.find_ahead("{").is_some() => self.aggregate(aggregator)?,
+                _ => self.symbol(self.text())?,
+            },
             Kind::Quoted(name) => self.symbol(&name)?,
             Kind::Function => self.call()?,
             _ if self.eat("[") => self.list()?,
@@ -209,7 +271,7 @@ impl<'a> Parser<'a> {
                 inner
             }
             _ if self.eat("-") => match self.peek().kind {
-                Kind::Number => self.integer("-")?,
+                Kind::Number => self.number("-")?,
                 _ => Expr::Apply(Function::Subtract, vec![Expr::Ground(Term::Int(0)), self.operand()?]),
             },
             _ => return Err(self.expected("a term")),
@@ -218,11 +280,40 @@ impl<'a> Parser<'a> {
         Ok(operand)
     }
 
-    fn integer(&mut self, sign: &str) -> Parsed<Expr> {
-        let value =
-            format!("{sign}{}", self.text()).parse().map_err(|_| self.expected("a 64-bit integer"))?;
+    fn number(&mut self, sign: &str) -> Parsed<Expr> {
+        let text = format!("{sign}{}", self.text());
+        let number = if text.contains(['.', 'e', 'E']) {
+            let value = text.parse::<f64>().ok().filter(|value| value.is_finite());
+            value.and_then(Term::float).ok_or_else(|| self.expected("a finite float"))?
+        } else {
+            Term::Int(text.parse().map_err(|_| self.expected("a 64-bit integer"))?)
+        };
         self.advance();
-        Ok(Expr::Ground(Term::Int(value)))
+        Ok(Expr::Ground(number))
+    }
+
+    /// Sets the aggregate aside, and returns the variable that stands for it.
+    fn aggregate(&mut self, aggregator: Aggregator) -> Parsed<Expr> {
+        let (_, span) = self.advance();
+        if self.braces == MOST_NESTED_AGGREGATES {
+            return Err(self
+                .source
+                .error(span, format!("aggregates may nest at most {MOST_NESTED_AGGREGATES} deep")));
+        }
+        let outer = std::mem::take(&mut self.aggregates);
+        self.braces += 1;
+        let value = if aggregator == Aggregator::Count { Expr::Ground(Term::Int(0)) } else { self.expr()? };
+        self.expect("{")?;
+        let mut conditions = self.commas(Self::condition)?;
+        self.expect("}")?;
+        self.braces -= 1;
+        conditions.extend(std::mem::replace(&mut self.aggregates, outer));
+        let result: Name = format!("#at{}", span.start).into();
+        let variable = Expr::Variable(result.clone(), span.clone());
+        let aggregate =
+            Aggregate { aggregator, value, conditions, result, counts_wildcards: true, shadows: false, span };
+        self.aggregates.push(Condition::Aggregate(aggregate.into()));
+        Ok(variable)
     }
 
     fn symbol(&mut self, name: &str) -> Parsed<Expr> {
@@ -245,6 +336,14 @@ impl<'a> Parser<'a> {
         };
         match self.arguments()? {
             Some(arguments) if arguments.len() == arity => Ok(Expr::Apply(function, arguments)),
+            Some(arguments)
+                if arguments.len() > arity && function == Function::Text(TextFunction::Concat) =>
+            {
+                self.check_room(arguments.len() + arguments.iter().map(height).max().unwrap_or(0))?;
+                let joined =
+                    arguments.into_iter().reduce(|left, right| Expr::Apply(function, vec![left, right]));
+                Ok(joined.expect("there are several"))
+            }
             _ => Err(self.source.error(span, format!("`{name}` takes {arity} arguments"))),
         }
     }
@@ -316,7 +415,16 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn ground(items: &[Expr]) -> Option<Vec<Term>> {
+/// The number of antecedents and conditions, with those inside aggregates.
+pub(crate) fn size(rule: &Rule) -> usize {
+    fn of_condition(condition: &Condition) -> usize {
+        let Condition::Aggregate(aggregate) = condition else { return 1 };
+        1 + aggregate.conditions.iter().map(of_condition).sum::<usize>()
+    }
+    rule.body.len() + rule.conditions.iter().map(of_condition).sum::<usize>()
+}
+
+pub(crate) fn ground(items: &[Expr]) -> Option<Vec<Term>> {
     items.iter().map(|item| if let Expr::Ground(term) = item { Some(term.clone()) } else { None }).collect()
 }
 

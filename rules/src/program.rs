@@ -1,7 +1,7 @@
 //! A checked program.
 
 use crate::syntax::{Atom, Declaration, Key, Rule, Statements};
-use crate::{Diagnostic, Name, Source, Span, closest, safety, strata};
+use crate::{Diagnostic, Name, Source, Span, closest, lower, safety, strata};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
@@ -53,7 +53,7 @@ impl Program {
         Statements { outputs: Vec::new(), ..self.statements.clone() }.renamed(&new_name)
     }
 
-    /// The rules and facts, as written.
+    /// The rules and facts, with aggregates, ranges and computed weights lowered.
     pub fn rules(&self) -> &[Rule] {
         &self.statements.rules
     }
@@ -87,7 +87,9 @@ impl Program {
             for (atom, _) in rule.reads() {
                 program.resolve(&atom.relation, Some(atom.arguments.len()), &rule.source, &atom.span)?;
             }
-            safety::check_rule(rule)?;
+            if !lower::is_needed(rule) {
+                safety::check_rule(rule)?;
+            }
         }
         for Declaration { name, arity, span, source } in &statements.outputs {
             program.resolve(name, *arity, source, span)?.output = true;
@@ -104,7 +106,25 @@ impl Program {
         for (id, stratum) in strata::stratify(program.rules(), &program.ids)?.into_iter().enumerate() {
             program.relations[id].stratum = stratum;
         }
-        Ok(program)
+        if program.rules().iter().any(lower::is_needed) {
+            Self::check(program.lowered()?)
+        } else {
+            Ok(program)
+        }
+    }
+
+    fn lowered(mut self) -> Result<Statements, Diagnostic> {
+        for rule in std::mem::take(&mut self.statements.rules) {
+            if !lower::is_needed(&rule) {
+                self.statements.rules.push(rule);
+                continue;
+            }
+            let stratum = self.relations[self.id_of(&rule.head)].stratum;
+            let recursive =
+                self.relations.iter().filter(|it| it.stratum == stratum).map(|it| it.name.clone());
+            lower::lower(rule, recursive.collect(), &mut self.statements.rules)?;
+        }
+        Ok(self.statements)
     }
 
     /// Enters the inputs and the heads. An input that has no arity and is never used is left out.

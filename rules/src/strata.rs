@@ -1,11 +1,11 @@
 //! Orders relations so that each comes after those it reads, and mutually recursive ones together.
 
-use crate::syntax::Rule;
+use crate::syntax::{Condition, Rule};
 use crate::{Diagnostic, Name};
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::collections::HashMap;
 
-/// The stratum of each relation, by its id. Fails where a relation depends on its own negation.
+/// The stratum of each relation, by its id. Fails where a relation depends on its own negation or aggregate.
 pub fn stratify(rules: &[Rule], ids: &HashMap<Name, usize>) -> Result<Vec<usize>, Diagnostic> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Vec<NodeIndex> = ids.iter().map(|_| graph.add_node(())).collect();
@@ -26,9 +26,16 @@ pub fn stratify(rules: &[Rule], ids: &HashMap<Name, usize>) -> Result<Vec<usize>
             rule.reads().find(|&(atom, negated)| negated && strata[ids[&atom.relation]] == own)
         {
             let (head, negated) = (&rule.head.relation, &atom.relation);
-            let message = format!(
-                "unstratified negation: `{head}` needs `not {negated}`, and `{negated}` needs `{head}`"
-            );
+            let is_negation = |it: &Condition| matches!(it, Condition::Not(other) if other.span == atom.span);
+            let message = if rule.conditions.iter().any(is_negation) {
+                format!(
+                    "unstratified negation: `{head}` needs `not {negated}`, and `{negated}` needs `{head}`"
+                )
+            } else {
+                format!(
+                    "unstratified aggregate: `{head}` needs all of `{negated}`, and `{negated}` needs `{head}`"
+                )
+            };
             return Err(rule.source.error(atom.span.clone(), message));
         }
     }

@@ -22,6 +22,25 @@ impl Expr {
         self.visit_under(true, each);
     }
 
+    pub(crate) fn rename(&mut self, new_name: &impl Fn(&str) -> Option<Name>) {
+        match self {
+            Self::Variable(name, _) => *name = new_name(name).unwrap_or_else(|| name.clone()),
+            Self::Ground(_) => {}
+            Self::Compound(_, parts) | Self::Apply(_, parts) => {
+                parts.iter_mut().for_each(|part| part.rename(new_name))
+            }
+        }
+    }
+
+    /// Puts another term in the place of each outermost function.
+    pub(crate) fn replace_functions(&mut self, other: &mut impl FnMut(&Self) -> Self) {
+        match self {
+            Self::Apply(..) => *self = other(self),
+            Self::Compound(_, parts) => parts.iter_mut().for_each(|part| part.replace_functions(other)),
+            Self::Variable(..) | Self::Ground(_) => {}
+        }
+    }
+
     fn visit_under<'a>(&'a self, binds: bool, each: &mut impl FnMut(&'a Name, &'a Span, bool)) {
         match self {
             Self::Variable(name, span) => each(name, span, binds),
@@ -30,6 +49,11 @@ impl Expr {
             Self::Apply(_, parts) => parts.iter().for_each(|part| part.visit_under(false, each)),
         }
     }
+}
+
+/// Whether a relation was made to lower a rule. No program can write such a name.
+pub fn is_helper(relation: &str) -> bool {
+    relation.contains('#')
 }
 
 /// Whether a variable was written `_`.
@@ -76,6 +100,117 @@ pub enum Condition {
     Not(Atom),
     /// The comparison is true. `=` also binds the variables of one side from the other.
     Compare(Comparison, Expr, Expr),
+    /// It gives a variable its value. A checked program has plain rules in its place.
+    Aggregate(Box<Aggregate>),
+    /// It gives a variable each of some values. A checked program has plain rules in its place.
+    Range(Box<Range>),
+}
+
+impl Condition {
+    /// Visits each outermost term, also those within an aggregate.
+    pub fn visit<'a>(&'a self, each: &mut dyn FnMut(&'a Expr)) {
+        match self {
+            Self::Holds(atom) | Self::Not(atom) => atom.arguments.iter().for_each(each),
+            Self::Compare(_, left, right) => [left, right].into_iter().for_each(each),
+            Self::Aggregate(aggregate) => aggregate.visit(each),
+            Self::Range(range) => range.bounds.iter().for_each(each),
+        }
+    }
+
+    fn reads<'a>(&'a self, is_aggregated: bool, found: &mut Vec<(&'a Atom, bool)>) {
+        match self {
+            Self::Holds(atom) => found.push((atom, is_aggregated)),
+            Self::Not(atom) => found.push((atom, true)),
+            Self::Aggregate(aggregate) => aggregate.conditions.iter().for_each(|it| it.reads(true, found)),
+            Self::Compare(..) | Self::Range(_) => {}
+        }
+    }
+
+    fn atoms_mut(&mut self) -> Vec<&mut Atom> {
+        match self {
+            Self::Holds(atom) | Self::Not(atom) => vec![atom],
+            Self::Aggregate(aggregate) => aggregate.conditions.iter_mut().flat_map(Self::atoms_mut).collect(),
+            Self::Compare(..) | Self::Range(_) => Vec::new(),
+        }
+    }
+}
+
+/// How the values of a group make one. Of no values the count and the sum are 0, and there is no other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub enum Aggregator {
+    Count,
+    Sum,
+    Min,
+    Max,
+    Mean,
+}
+
+impl Aggregator {
+    /// The word for it.
+    pub fn name(self) -> &'static str {
+        ["count", "sum", "min", "max", "mean"][self as usize]
+    }
+
+    pub(crate) fn named(word: &str) -> Option<Self> {
+        [Self::Count, Self::Sum, Self::Min, Self::Max, Self::Mean].into_iter().find(|it| it.name() == word)
+    }
+}
+
+/// `sum Value { conditions }`
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Aggregate {
+    /// What is done with the values.
+    pub aggregator: Aggregator,
+    /// The value of each way in which the conditions hold. A count has a constant.
+    pub value: Expr,
+    /// What is between the braces.
+    pub conditions: Vec<Condition>,
+    /// The variable that stands for the aggregate in its rule.
+    pub result: Name,
+    /// Whether two ways that differ only in a `_` are two.
+    pub counts_wildcards: bool,
+    /// Whether the variables of the value hide those of the rule that have their names.
+    pub shadows: bool,
+    /// Where its first word is.
+    pub span: Span,
+}
+
+impl Aggregate {
+    /// Visits the value, and each outermost term of the conditions.
+    pub fn visit<'a>(&'a self, each: &mut dyn FnMut(&'a Expr)) {
+        self.conditions.iter().for_each(|condition| condition.visit(each));
+        each(&self.value);
+    }
+
+    pub(crate) fn visit_mut(&mut self, each: &mut dyn FnMut(&mut Expr)) {
+        each(&mut self.value);
+        for condition in &mut self.conditions {
+            match condition {
+                Condition::Holds(atom) | Condition::Not(atom) => {
+                    atom.arguments.iter_mut().for_each(&mut *each)
+                }
+                Condition::Compare(_, left, right) => [left, right].into_iter().for_each(&mut *each),
+                Condition::Aggregate(aggregate) => aggregate.visit_mut(each),
+                Condition::Range(range) => range.bounds.iter_mut().for_each(&mut *each),
+            }
+        }
+    }
+}
+
+/// Soufflé's `range(from, to, step)`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Range {
+    /// The first value, the one that is not reached, and the step.
+    pub bounds: [Expr; 3],
+    /// What adds the step.
+    pub add: Function,
+    /// The step that goes nowhere.
+    pub zero: Term,
+    /// The variable that stands for the range in its rule.
+    pub result: Name,
+    /// Where its first word is.
+    pub span: Span,
 }
 
 /// `weight :: head :- body if conditions.`
@@ -83,6 +218,11 @@ pub enum Condition {
 pub struct Rule {
     /// The first factor of each derivation, if written.
     pub weight: Option<f64>,
+    /// That factor, if it is a term. In a checked program, only a rule whose head has just that column has one.
+    pub computed_weight: Option<Expr>,
+    /// In a checked program, what makes this rule an aggregate. Its only condition is then an atom that starts with
+    /// the columns of its head: a group, and a value. The head has a row for each group, with the aggregate.
+    pub aggregator: Option<Aggregator>,
     /// What is derived.
     pub head: Atom,
     /// The antecedents, whose weights are multiplied in this order.
@@ -95,13 +235,15 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Each atom that the rule reads, and whether it is negated.
+    /// A rule without a weight.
+    pub fn new(head: Atom, body: Vec<Atom>, conditions: Vec<Condition>, source: Source) -> Self {
+        Self { weight: None, computed_weight: None, aggregator: None, head, body, conditions, source }
+    }
+
+    /// Each atom that the rule reads, and whether it is negated or within the braces of an aggregate.
     pub fn reads(&self) -> impl Iterator<Item = (&Atom, bool)> {
-        let conditions = self.conditions.iter().filter_map(|condition| match condition {
-            Condition::Holds(atom) => Some((atom, false)),
-            Condition::Not(atom) => Some((atom, true)),
-            Condition::Compare(..) => None,
-        });
+        let mut conditions = Vec::new();
+        self.conditions.iter().for_each(|condition| condition.reads(false, &mut conditions));
         self.body.iter().map(|atom| (atom, false)).chain(conditions)
     }
 
@@ -111,10 +253,7 @@ impl Rule {
     }
 
     fn atoms_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
-        let conditions = self.conditions.iter_mut().filter_map(|condition| match condition {
-            Condition::Holds(atom) | Condition::Not(atom) => Some(atom),
-            Condition::Compare(..) => None,
-        });
+        let conditions = self.conditions.iter_mut().flat_map(Condition::atoms_mut);
         std::iter::once(&mut self.head).chain(&mut self.body).chain(conditions)
     }
 }

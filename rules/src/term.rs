@@ -1,6 +1,8 @@
 //! Ground terms: the values in a relation's columns.
 
+use crate::Float;
 use serde::{Deserialize, Serialize};
+use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
@@ -14,7 +16,7 @@ pub const CONS: &str = "[|]";
 pub(crate) const KEYWORDS: &[&str] = &["if", "not", "mod"];
 
 /// A value without variables. It displays as the rule language writes it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Term {
     /// An integer.
@@ -25,6 +27,36 @@ pub enum Term {
     List(Arc<[Term]>),
     /// A functor with arguments: `f(a, b)`.
     Compound(Name, Arc<[Term]>),
+    /// A floating-point number: `2.5`. It is never the same term as an integer.
+    Float(Float),
+}
+
+/// Numbers by their values, an integer before the float that equals it; then symbols, lists and compounds.
+impl Ord for Term {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let kind = |term: &Self| match term {
+            Self::Int(_) | Self::Float(_) => 0,
+            Self::Symbol(_) => 1,
+            Self::List(_) => 2,
+            Self::Compound(..) => 3,
+        };
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => a.cmp(b),
+            (Self::Symbol(a), Self::Symbol(b)) => a.cmp(b),
+            (Self::List(a), Self::List(b)) => a.cmp(b),
+            (Self::Compound(f, a), Self::Compound(g, b)) => (f, a).cmp(&(g, b)),
+            (Self::Float(a), Self::Float(b)) => a.cmp(b),
+            (Self::Float(a), Self::Int(b)) => a.compare_int(*b).then(Ordering::Greater),
+            (Self::Int(a), Self::Float(b)) => b.compare_int(*a).reverse().then(Ordering::Less),
+            _ => kind(self).cmp(&kind(other)),
+        }
+    }
+}
+
+impl PartialOrd for Term {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Term {
@@ -47,9 +79,32 @@ impl Term {
         }
     }
 
+    /// The number that `text` spells in decimal, such as `078`, `+2.5` or `1e3`, if it is in range.
+    pub fn from_numeral(text: &str) -> Option<Self> {
+        if text.contains(['.', 'e', 'E']) {
+            Self::float(text.parse().ok().filter(|value: &f64| value.is_finite())?)
+        } else {
+            text.parse().ok().map(Self::Int)
+        }
+    }
+
     /// The integer, if this is one.
     pub fn as_int(&self) -> Option<i64> {
         if let Self::Int(value) = self { Some(*value) } else { None }
+    }
+
+    /// The float with this value, unless that is NaN.
+    pub fn float(value: f64) -> Option<Self> {
+        Float::new(value).map(Self::Float)
+    }
+
+    /// The value of the float, or the nearest to the integer, if this is a number.
+    pub fn as_float(&self) -> Option<f64> {
+        match self {
+            Self::Int(value) => Some(*value as f64),
+            Self::Float(value) => Some(value.get()),
+            _ => None,
+        }
     }
 
     /// The text of the symbol, if this is one.
@@ -80,6 +135,7 @@ impl fmt::Display for Term {
         let commas = |items: &[Term]| items.iter().map(Term::to_string).collect::<Vec<_>>().join(", ");
         match self {
             Self::Int(value) => write!(f, "{value}"),
+            Self::Float(value) => value.fmt(f),
             Self::Symbol(name) => write_symbol(f, name),
             Self::List(items) => write!(f, "[{}]", commas(items)),
             Self::Compound(functor, cell) if &**functor == CONS && cell.len() == 2 => {

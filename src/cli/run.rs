@@ -133,6 +133,7 @@ fn item(relation: &str, row: &[Term]) -> Item {
 fn columns(row: &[Term]) -> serde_json::Value {
     let column = |term: &Term| match term {
         Term::Int(value) => json!(value),
+        Term::Float(value) if value.get().is_finite() => json!(value.get()),
         Term::Symbol(text) => json!(text),
         other => json!(other.to_string()),
     };

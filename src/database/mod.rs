@@ -12,6 +12,7 @@ use chartlog_engine::semiring::{
     Boolean, Counting, ForestSemiring, Inside, NBest, Semiring, Tropical, Viterbi, ViterbiDerivation, Wide,
 };
 use chartlog_engine::{Demand, Engine, Proofs, Space};
+use chartlog_rules::syntax::is_helper;
 
 /// How many derivations the n-best semiring keeps in a database.
 const DERIVATIONS: usize = 5;
@@ -157,7 +158,7 @@ impl<V: Clone + 'static> Database<V> {
             depths.extend(std::iter::repeat_n(depth + 1, step.antecedents));
             ProofLine { depth, relation: item.relation.to_string(), row: item.row.clone() }
         });
-        Ok(lines.collect())
+        Ok(lines.filter(|line| !is_helper(&line.relation)).collect())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::{Error, Limits};
 use chartlog_parsers::text;
+use chartlog_rules::syntax::is_helper;
 use chartlog_rules::{Source, closest};
 use std::path::Path;
 
@@ -27,7 +28,10 @@ impl Program {
     fn read(source: &Source) -> Result<Self, Error> {
         let rules = chartlog_rules::Program::parse(source)?;
         let declared = rules.relations().iter().any(|relation| relation.output);
-        let outputs = rules.relations().iter().filter(|it| if declared { it.output } else { it.derived });
+        let outputs = rules
+            .relations()
+            .iter()
+            .filter(|it| if declared { it.output } else { it.derived && !is_helper(&it.name) });
         let outputs = outputs.map(|relation| relation.name.to_string()).collect();
         Ok(Self { rules, source: source.clone(), outputs })
     }

@@ -1,9 +1,12 @@
 //! The built-in functions, on interned terms.
 
-use super::limits::{Halt, Limits};
+use super::limits::{Halt, Limits, SYMBOL_BYTES};
+use super::numbers::{arithmetic, float_arithmetic, is_weight, real};
 use super::open::{self, Unifier};
 use super::terms::{Terms, Value, Values};
+use super::{souffle, text};
 use chartlog_rules::{Function, Term};
+use smallvec::SmallVec;
 
 /// Applies a function outside any program. Gives `None` where it has no value, or with the wrong arity.
 pub fn evaluate(function: Function, arguments: &[Term], limits: &Limits) -> Result<Option<Term>, Halt> {
@@ -53,11 +56,40 @@ pub fn apply(
         },
         Function::Unquote => open::unquote(terms, arguments[0]),
         Function::Solve => unifier.solve(terms, arguments),
+        Function::Real(function) => on_terms(terms, arguments, |arguments| real(function, arguments)),
+        Function::Text(function) => {
+            let most_bytes = terms.most_size().saturating_mul(SYMBOL_BYTES);
+            on_terms(terms, arguments, |arguments| text::text(function, arguments, most_bytes))
+        }
+        Function::Souffle(functor, domain) => {
+            on_terms(terms, arguments, |arguments| souffle::functor(functor, domain, arguments))
+        }
+        Function::Weight { zero, negative } => {
+            Ok(is_weight(terms.as_float(arguments[0]), zero, negative)?.then_some(arguments[0]))
+        }
         _ => match (terms.as_int(arguments[0]), terms.as_int(arguments[1])) {
             (Some(a), Some(b)) => Ok(arithmetic(function, a, b)?.map(|value| terms.int(value))),
-            _ => Ok(None),
+            _ => match (terms.as_float(arguments[0]), terms.as_float(arguments[1])) {
+                (Some(a), Some(b)) => {
+                    float_arithmetic(function, a, b)?.map(|it| terms.intern(&it)).transpose()
+                }
+                _ => Ok(None),
+            },
         },
     }
+}
+
+/// Applies a function of numbers and symbols, which has no value on a list or a compound.
+fn on_terms(
+    terms: &mut Terms,
+    arguments: &[Value],
+    function: impl FnOnce(&[Term]) -> Result<Option<Term>, Halt>,
+) -> Result<Option<Value>, Halt> {
+    if arguments.iter().any(|&argument| !terms.parts(argument).is_empty()) {
+        return Ok(None);
+    }
+    let arguments: SmallVec<[Term; 3]> = arguments.iter().map(|&argument| terms.term(argument)).collect();
+    function(&arguments)?.map(|term| terms.intern(&term)).transpose()
 }
 
 /// Recurses into the items of a list but not along it, since only nesting is bounded.
@@ -90,19 +122,4 @@ fn substitute(terms: &mut Terms, term: Value, olds: &[Value], news: &[Value]) ->
         }
     };
     if end == rest { terms.prepend(&items[..changed], unchanged) } else { terms.prepend(&items, end) }
-}
-
-/// The value of a function on two integers.
-pub fn arithmetic(function: Function, a: i64, b: i64) -> Result<Option<i64>, Halt> {
-    let value = match function {
-        Function::Add => a.checked_add(b),
-        Function::Subtract => a.checked_sub(b),
-        Function::Multiply => a.checked_mul(b),
-        Function::Divide if b != 0 => a.checked_div(b),
-        Function::Modulo if b != 0 => Some(a.wrapping_rem_euclid(b)),
-        Function::Min => Some(a.min(b)),
-        Function::Max => Some(a.max(b)),
-        _ => return Ok(None),
-    };
-    value.map(Some).ok_or(Halt::Overflow)
 }

@@ -2,7 +2,7 @@
 
 use super::ids::RelationId;
 use super::limits::{Halt, TERM_DEPTH};
-use chartlog_rules::{CONS, Name, Term, open};
+use chartlog_rules::{CONS, Float, Name, Term, open};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
@@ -47,6 +47,7 @@ enum Node {
     Free,
     Nil,
     Int(i64),
+    Float(Float),
     Symbol(Name),
     /// `parts` is the functor and then the arguments.
     Compound {
@@ -64,6 +65,7 @@ impl Node {
         match self {
             Self::Free | Self::Nil => 0,
             Self::Int(value) => FxBuildHasher.hash_one(value),
+            Self::Float(value) => FxBuildHasher.hash_one(value),
             Self::Symbol(name) => FxBuildHasher.hash_one(&**name),
             Self::Compound { parts, .. } => hash(parts),
         }
@@ -114,6 +116,12 @@ impl Terms {
         let found =
             self.find(Node::Int(value).hash(), |node| matches!(node, Node::Int(other) if *other == value));
         found.unwrap_or_else(|| self.insert(Node::Int(value)))
+    }
+
+    fn float(&mut self, value: Float) -> Value {
+        let found = self
+            .find(Node::Float(value).hash(), |node| matches!(node, Node::Float(other) if *other == value));
+        found.unwrap_or_else(|| self.insert(Node::Float(value)))
     }
 
     pub fn symbol(&mut self, name: &Name) -> Value {
@@ -176,6 +184,14 @@ impl Terms {
         }
     }
 
+    /// The value of a float, or the nearest to an integer.
+    pub fn as_float(&self, value: Value) -> Option<f64> {
+        match self.node(value) {
+            Some(Node::Float(value)) => Some(value.get()),
+            _ => self.as_int(value).map(|value| value as f64),
+        }
+    }
+
     /// The functor and arguments of a compound. Other terms have no parts.
     #[inline]
     pub fn parts(&self, value: Value) -> &[Value] {
@@ -229,6 +245,7 @@ impl Terms {
     pub fn intern(&mut self, term: &Term) -> Result<Value, Halt> {
         match term {
             Term::Int(value) => Ok(self.int(*value)),
+            Term::Float(value) => Ok(self.float(*value)),
             Term::Symbol(name) => Ok(self.symbol(name)),
             Term::List(items) => {
                 let items = self.intern_all(items)?;
@@ -250,6 +267,7 @@ impl Terms {
     pub fn term(&self, value: Value) -> Term {
         match self.node(value) {
             Some(Node::Symbol(name)) => Term::Symbol(name.clone()),
+            Some(Node::Float(value)) => Term::Float(*value),
             Some(Node::Nil) => Term::list([]),
             Some(Node::Compound { parts, .. }) => match (self.items(value), self.node(parts[0])) {
                 ((items, Value::NIL), _) => Term::list(self.row(&items)),
@@ -270,12 +288,13 @@ impl Terms {
         values.iter().map(|&value| self.term(value)).collect()
     }
 
-    /// An order that does not depend on when terms were interned: integers, symbols by their
-    /// text, `[]`, then compounds by functor and arguments.
+    /// An order that does not depend on when terms were interned: numbers, symbols by their
+    /// text, `[]`, then compounds by functor and arguments. 1 and 1.0 are level, but not inside compounds.
     pub fn compare(&self, mut a: Value, mut b: Value) -> Ordering {
+        let mut tie = Ordering::Equal;
         while a != b {
             let kind = |value| match self.node(value) {
-                None | Some(Node::Int(_) | Node::Free) => 0,
+                None | Some(Node::Int(_) | Node::Float(_) | Node::Free) => 0,
                 Some(Node::Symbol(_)) => 1,
                 Some(Node::Nil) => 2,
                 Some(Node::Compound { .. }) => 3,
@@ -288,6 +307,14 @@ impl Terms {
                     };
                     a = *left;
                     b = *right;
+                    tie = Ordering::Greater;
+                }
+                (Some(Node::Float(a)), Some(Node::Float(b))) => return a.cmp(b),
+                (Some(Node::Float(a)), _) => {
+                    return self.as_int(b).map_or(Ordering::Less, |b| a.compare_int(b).then(tie));
+                }
+                (_, Some(Node::Float(b))) => {
+                    return self.as_int(a).map_or(Ordering::Less, |a| b.compare_int(a).then(tie)).reverse();
                 }
                 _ => return (kind(a), self.as_int(a)).cmp(&(kind(b), self.as_int(b))),
             }
@@ -333,8 +360,8 @@ impl Terms {
             self.nodes.push(Node::Free);
             Value(self.nodes.len() as u32 - 1)
         });
+        self.allocated += 2 * size_of::<Node>() + if let Node::Symbol(name) = &node { name.len() } else { 0 };
         self.nodes[value.0 as usize] = node;
-        self.allocated += 2 * size_of::<Node>();
         self.ids.insert_unique(hash, value, |value| self.nodes[value.0 as usize].hash());
         value
     }

@@ -13,9 +13,10 @@ use super::stores::Stores;
 use crate::base::{
     AtomId, Blame, Budget, CellId, ClauseId, Halt, Row, RowId, Slot, Value, Values, apply, mix,
 };
-use crate::plan::{Atom, Clause, JoinPlan, Pattern, Step, Steps};
+use crate::plan::{Atom, Clause, Detour, JoinPlan, Pattern, Step, Steps};
 use crate::semiring::{Weight, Weights};
 use crate::store::{Block, Cell, Key, Order, PartialBlock, Stamp, Table};
+use chartlog_rules::Function;
 use chartlog_rules::syntax::Comparison;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
@@ -236,6 +237,23 @@ impl<'a> Join<'a> {
                     return self.each(candidates, plan, at, emit);
                 }
                 Step::Once => return enough(self.steps(plan, at + 1, emit)).map(drop),
+                Step::Apply { function, arguments, into, detour } => {
+                    let arguments = self.build_all(arguments)?;
+                    let Interner { terms, unifier, .. } = &mut *self.interner;
+                    if detour.is_backwards
+                        && arguments
+                            .iter()
+                            .any(|&it| terms.as_int(it).is_none() && terms.as_float(it).is_some())
+                        && let Some(steps) = detour.steps(self.stores.plan, self.clause)
+                    {
+                        return self.steps(steps, 0, emit);
+                    }
+                    match apply(terms, unifier, *function, &arguments) {
+                        Ok(Some(value)) if bind(terms, &mut self.values, into, value) => {}
+                        Ok(_) => return Ok(()),
+                        Err(halt) => return self.confirm(halt, *function, detour),
+                    }
+                }
                 _ if !self.holds(step)? => return Ok(()),
                 _ => {}
             }
@@ -256,6 +274,22 @@ impl<'a> Join<'a> {
             }
         }
         best.map_or(Ok(()), |(candidates, choice)| self.each(candidates, choice, 0, emit))
+    }
+
+    /// Passes on the failure of a function, unless the rest of the clause rules the match out anyway.
+    #[cold]
+    fn confirm(&mut self, halt: Halt, function: Function, detour: &Detour) -> Flow {
+        if !halt.is_of_arguments() || function == Function::Solve {
+            return Err(halt.into());
+        }
+        // A lenient join of tables looks for derivations that were made, and none of those failed.
+        if detour.is_backwards || (self.lenient && self.stores.plan.location(&self.clause.head).is_none()) {
+            return Ok(());
+        }
+        match detour.steps(self.stores.plan, self.clause) {
+            Some(steps) if enough(self.steps(steps, 0, &mut |_| Ok(())))? => Err(halt.into()),
+            _ => Ok(()),
+        }
     }
 
     /// Runs a step that has at most one result.
@@ -290,12 +324,6 @@ impl<'a> Join<'a> {
                 let value = self.build(value)?;
                 bind(&self.interner.terms, &mut self.values, into, value)
             }
-            Step::Apply { function, arguments, into } => {
-                let arguments = self.build_all(arguments)?;
-                let value =
-                    apply(&mut self.interner.terms, &mut self.interner.unifier, *function, &arguments)?;
-                value.is_some_and(|value| bind(&self.interner.terms, &mut self.values, into, value))
-            }
             Step::Compare(comparison, left, right) => {
                 let (left, right) = (self.build(left)?, self.build(right)?);
                 let order = || self.interner.terms.compare(left, right);
@@ -309,7 +337,11 @@ impl<'a> Join<'a> {
                 }
             }
             Step::Absent(steps) => self.lenient || !enough(self.steps(steps, 0, &mut |_| Ok(())))?,
-            Step::Rows { .. } | Step::Cells { .. } | Step::Entries { .. } | Step::Once => true,
+            Step::Rows { .. }
+            | Step::Cells { .. }
+            | Step::Entries { .. }
+            | Step::Apply { .. }
+            | Step::Once => true,
         })
     }
 

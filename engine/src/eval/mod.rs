@@ -4,6 +4,7 @@
 //! derivations with a `join`, and close a recursion with `seminaive`. Cells also have a fast path, the
 //! `kernel`. Nothing here commits: whoever asked for the update keeps it or undoes it.
 
+mod aggregate;
 mod bindings;
 mod cells;
 mod flow;
@@ -14,6 +15,7 @@ mod seminaive;
 mod stores;
 mod tables;
 
+pub use aggregate::update_aggregate;
 pub use cells::{CellEvaluator, CellUpdate};
 pub use flow::{Flow, Stop};
 pub use interner::Interner;

@@ -1,7 +1,7 @@
 //! Rules with numbered variables, interned constants, and functions moved out of their atoms.
 
 use crate::base::{AtomId, Halt, IndexVec, RelationId, RuleId, Terms, Value, VariableId, index_vec};
-use crate::semiring::Wide;
+use crate::semiring::{Algebra, Leaf, Wide};
 use chartlog_rules::syntax::{self, Comparison, Condition, Expr, Rule};
 use chartlog_rules::{Function, Name, Program};
 use index_vec::IndexSlice;
@@ -89,12 +89,20 @@ impl Constraint {
     }
 }
 
+/// Where a clause's own factor comes from.
+#[derive(Clone, Copy, Debug)]
+pub enum Lead {
+    Written(Wide),
+    /// The only column of its head.
+    Column,
+}
+
 #[derive(Clone, Debug)]
 pub struct Clause {
     /// The clause that copies an input's facts has none.
     pub rule: Option<RuleId>,
-    /// The number written before the rule.
-    pub weight: Option<Wide>,
+    /// What is written before the rule.
+    pub weight: Option<Lead>,
     /// Whether the head's relation keeps weights.
     pub weighted: bool,
     pub head: Atom,
@@ -111,7 +119,7 @@ pub struct Clause {
 }
 
 impl Clause {
-    pub fn new(program: &Program, id: RuleId, terms: &mut Terms) -> Result<Self, Halt> {
+    pub fn new(program: &Program, id: RuleId, algebra: &Algebra, terms: &mut Terms) -> Result<Self, Halt> {
         let rule: &Rule = &program.rules()[id.index()];
         let mut lowering = Lowering { program, terms, names: IndexVec::new(), constraints: Vec::new() };
         let head = lowering.atom(&rule.head)?;
@@ -125,9 +133,17 @@ impl Clause {
                 lowering.constraints.push(constraint);
             }
         }
+        clause.weight = rule.weight.map(|weight| Lead::Written(weight.into()));
+        if let Some(weight) = &rule.computed_weight {
+            let is_absent =
+                |number: f64| algebra.is_absent(&Leaf::fact(&rule.head.relation, &[], Some(number.into())));
+            let test =
+                Function::Weight { zero: is_absent(0.0) == Ok(false), negative: is_absent(-1.0).is_ok() };
+            lowering.pattern(&Expr::Apply(test, vec![weight.clone()]))?;
+            clause.weight = Some(Lead::Column);
+        }
         let Lowering { names, constraints, .. } = lowering;
         clause.rule = Some(id);
-        clause.weight = rule.weight.map(Wide::from);
         clause.body = rule.body.len();
         clause.positive = positive.len();
         clause.constraints = constraints;

@@ -1,10 +1,39 @@
 //! A join, as nested look-ups that bind a clause's variables.
 
-use super::clause::Pattern;
+use super::clause::{Bound, Pattern};
 use crate::base::{AtomId, RelationId, Value, VariableId};
 use crate::store::IndexKey;
 use chartlog_rules::Function;
 use chartlog_rules::syntax::Comparison;
+use std::cell::OnceCell;
+
+/// Something that a join has yet to do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Goal {
+    Table(AtomId),
+    /// Find the atom's cell.
+    Cell(AtomId),
+    /// Find its row in that cell.
+    Entry(AtomId),
+    Negation(AtomId),
+    /// By its place in the clause.
+    Constraint(usize),
+}
+
+/// Where a planner stood when it chose to apply a function, so that a join can go on without that step.
+///
+/// A function that fails, as by overflow, is an error only if the rest of the clause holds, wherever it is
+/// written. And a sum can be run backwards only on integers, since floats are rounded.
+#[derive(Debug)]
+pub struct Detour {
+    pub is_backwards: bool,
+    pub(super) constraint: usize,
+    pub(super) bound: Bound,
+    pub(super) goals: Vec<Goal>,
+    pub(super) wanted: Option<Vec<VariableId>>,
+    pub(super) once: bool,
+    pub(super) steps: OnceCell<Option<Steps>>,
+}
 
 /// A pattern whose variables are each known to be bound or free.
 #[derive(Debug)]
@@ -65,6 +94,7 @@ pub enum Step {
         function: Function,
         arguments: Vec<Pattern>,
         into: Match,
+        detour: Box<Detour>,
     },
     Compare(Comparison, Pattern, Pattern),
     /// Goes on only if these steps find nothing.

@@ -6,9 +6,9 @@
 //! for every cell, so it is worked out once for each row of the driver and remembered.
 
 use super::clause::{Clause, Pattern, Role, variables};
-use super::join::JoinPlan;
+use super::join::{Goal, JoinPlan};
 use super::layout::Layout;
-use super::planner::{Goal, Planner};
+use super::planner::Planner;
 use crate::base::{AtomId, VariableId};
 use std::cmp::Reverse;
 

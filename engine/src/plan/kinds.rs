@@ -1,10 +1,10 @@
 //! The joins that a clause may be asked for. Each is planned on first use.
 
-use super::clause::{Clause, Role, variables};
-use super::join::JoinPlan;
+use super::clause::{Clause, Lead, Role, variables};
+use super::join::{Goal, JoinPlan};
 use super::kernel::Kernel;
 use super::layout::Layout;
-use super::planner::{Goal, Planner};
+use super::planner::Planner;
 use super::setup::Setup;
 use crate::base::{AtomId, ClauseId, Fault, IndexVec, Terms, Value};
 use crate::semiring::{Algebra, Leaf, Weight};
@@ -128,7 +128,11 @@ impl Plan {
     /// That factor, when the clause derives `head`.
     pub fn lead(&self, terms: &Terms, clause: &Clause, head: &[Value]) -> Weight {
         let relation = &self.relations[clause.head.relation].name;
-        self.algebra.lift(&Leaf { relation, row: &terms.row(head), weight: clause.weight, derived: true })
+        let weight = clause.weight.and_then(|lead| match lead {
+            Lead::Written(weight) => Some(weight),
+            Lead::Column => terms.as_float(head[0]).map(Into::into),
+        });
+        self.algebra.lift(&Leaf { relation, row: &terms.row(head), weight, derived: true })
     }
 
     fn plan_join(&self, clause: &Clause, kind: PlanKind) -> Option<JoinPlan> {

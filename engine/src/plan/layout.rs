@@ -69,6 +69,20 @@ pub struct Stratum {
     /// The atoms by which those read lower strata.
     pub lower_readers: Vec<Reader>,
     pub shared: bool,
+    /// If it has one, its only clause is not joined.
+    pub aggregation: Option<Aggregation>,
+}
+
+/// A stratum that folds each group of one table into one row of another, which has no weights.
+#[derive(Clone, Copy)]
+pub struct Aggregation {
+    pub aggregator: syntax::Aggregator,
+    /// Its columns are a group, a value, and any that tell rows apart. No other aggregate reads it.
+    pub input: RelationId,
+    /// The number of columns in a group.
+    pub width: usize,
+    /// Its columns are a group that has rows, and their aggregate.
+    pub output: RelationId,
 }
 
 #[derive(Default)]
@@ -86,12 +100,14 @@ pub struct Layout {
 impl Layout {
     /// `keyed` says whether to follow the program's `.key` annotations.
     pub fn new(setup: &Setup, terms: &mut Terms, keyed: bool) -> Result<Self, Fault> {
+        // An aggregate reads a table.
+        let keyed = keyed && setup.program.rules().iter().all(|rule| rule.aggregator.is_none());
         let mut layout = Self::default();
         let mut clauses = layout.enter_relations(setup);
         for rule in (0..setup.program.rules().len()).map(RuleId::new) {
             if !setup.absent_rules.contains(&rule) {
                 let fault = |halt| Fault { halt, rule: Some(rule), antecedents: Vec::new() };
-                clauses.push(Clause::new(&setup.program, rule, terms).map_err(fault)?);
+                clauses.push(Clause::new(&setup.program, rule, &setup.algebra, terms).map_err(fault)?);
             }
         }
         let needed = layout.reached(setup, &clauses, |clause| &clause.atoms);
@@ -212,8 +228,14 @@ impl Layout {
         }
         if shared || !(annotated || reads_cells || view.is_some()) {
             readers.sort_by_key(|reader| (reader.relation, reader.clause));
+            let aggregation = clauses.first().and_then(|&id| {
+                let Clause { rule, head, atoms, .. } = &self.clauses[id];
+                let aggregator = setup.program.rules()[(*rule)?.index()].aggregator?;
+                let (input, width) = (atoms.raw[0].relation, head.columns.len() - 1);
+                Some(Aggregation { aggregator, input, width, output: head.relation })
+            });
             let recursion = Recursion { relations, readers };
-            return self.strata.push(Stratum { recursion, clauses, lower_readers, shared });
+            return self.strata.push(Stratum { recursion, clauses, lower_readers, shared, aggregation });
         }
         for id in relations {
             let (key, order) = match (view, annotation(id)) {

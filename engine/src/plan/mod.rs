@@ -12,10 +12,10 @@ mod schedule;
 mod setup;
 
 pub use clause::{Atom, Clause, Pattern, Role};
-pub use join::{JoinPlan, Match, Step, Steps};
+pub use join::{Detour, JoinPlan, Match, Step, Steps};
 pub use kernel::{Kernel, PROBES};
 pub use kinds::{Plan, PlanKind};
-pub use layout::{CellLocation, Stratum};
+pub use layout::{Aggregation, CellLocation, Stratum};
 pub use recursion::{Reader, Recursion};
 pub use schedule::{Pass, Schedule};
 pub use setup::{Demand, Setup};

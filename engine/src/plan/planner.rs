@@ -4,30 +4,17 @@
 //! many, the plan keeps a choice, which the join makes from the sizes that it finds.
 
 use super::clause::{Bound, Clause, Constraint, Pattern, Role, variables};
-use super::join::{JoinPlan, Match, Read, Step, Steps};
+use super::join::{Detour, Goal, JoinPlan, Match, Read, Step, Steps};
 use super::layout::Layout;
 use crate::base::{AtomId, Value, VariableId, index_vec};
 use crate::store::{IndexKey, Path};
-use chartlog_rules::Function;
 use chartlog_rules::syntax::Comparison;
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 
 /// How many choices may lie on one path, and how many ways each may go.
 const CHOICES: usize = 3;
 const WAYS: usize = 3;
-
-/// Something that a join has yet to do.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Goal {
-    Table(AtomId),
-    /// Find the atom's cell.
-    Cell(AtomId),
-    /// Find its row in that cell.
-    Entry(AtomId),
-    Negation(AtomId),
-    /// By its place in the clause.
-    Constraint(usize),
-}
 
 #[derive(Clone)]
 pub struct Planner<'a> {
@@ -38,13 +25,42 @@ pub struct Planner<'a> {
     /// The variables whose values matter, if not all do.
     pub wanted: Option<Vec<VariableId>>,
     once: bool,
+    /// Whether it may run a sum backwards.
+    inverts: bool,
+}
+
+impl Detour {
+    /// After a step that ran backwards, the rest of the join without such steps, if that can be planned. After
+    /// another, the search for one match of the other goals; none if they bind a result that was too large.
+    pub fn steps(&self, layout: &Layout, clause: &Clause) -> Option<&Steps> {
+        let plan = || {
+            let (bound, goals, wanted) = (self.bound.clone(), self.goals.clone(), self.wanted.clone());
+            let mut planner =
+                Planner { layout, clause, bound, goals, wanted, once: self.once, inverts: false };
+            if !self.is_backwards {
+                planner.goals.retain(|&goal| goal != Goal::Constraint(self.constraint));
+                let Constraint::Apply(function, _, result) = &clause.constraints[self.constraint] else {
+                    return None;
+                };
+                planner.wanted = Some(variables([result]));
+                if !function.is_test() && planner.clone().steps(Vec::new(), CHOICES).is_some() {
+                    return None;
+                }
+                planner.wanted = None;
+                planner.once = true;
+            }
+            planner.steps(Vec::new(), CHOICES)
+        };
+        self.steps.get_or_init(plan).as_ref()
+    }
 }
 
 impl<'a> Planner<'a> {
     /// A planner whose goals are the whole clause.
     pub fn new(layout: &'a Layout, clause: &'a Clause) -> Self {
         let bound = index_vec![false; clause.variables];
-        let mut planner = Self { layout, clause, bound, goals: Vec::new(), wanted: None, once: false };
+        let mut planner =
+            Self { layout, clause, bound, goals: Vec::new(), wanted: None, once: false, inverts: true };
         planner.goals = clause.positive().indices().flat_map(|atom| planner.goals_of(atom)).collect();
         let negated = clause.atoms.indices().filter(|&atom| clause.role(atom) == Role::Negation);
         planner.goals.extend(negated.map(Goal::Negation));
@@ -120,7 +136,7 @@ impl<'a> Planner<'a> {
 
     fn try_single(&mut self, goal: Goal) -> Option<Step> {
         if let Goal::Constraint(at) = goal {
-            return self.constraint(&self.clause.constraints[at]);
+            return self.constraint(at);
         }
         let is_wild = |variable: VariableId| {
             matches!(goal, Goal::Negation(_)) && self.clause.wildcards.contains(&variable)
@@ -146,25 +162,40 @@ impl<'a> Planner<'a> {
         })
     }
 
-    fn constraint(&mut self, constraint: &Constraint) -> Option<Step> {
+    fn constraint(&mut self, at: usize) -> Option<Step> {
+        let (constraint, inverts) = (&self.clause.constraints[at], self.inverts);
         let known: Vec<bool> =
             constraint.patterns().iter().map(|pattern| pattern.is_bound(&self.bound)).collect();
-        let mut apply = |function, arguments: &[&Pattern], into| {
+        let mut apply = |function, arguments: &[&Pattern], into, is_backwards| {
             let arguments = arguments.iter().copied().cloned().collect();
-            Some(Step::Apply { function, arguments, into: self.matcher(into) })
+            let Self { bound, goals, wanted, once, .. } = self.clone();
+            let detour =
+                Detour { is_backwards, constraint: at, bound, goals, wanted, once, steps: OnceCell::new() };
+            Some(Step::Apply { function, arguments, into: self.matcher(into), detour: detour.into() })
         };
         match (constraint, &known[..]) {
             (Constraint::Apply(function, arguments, result), [inputs @ .., _])
                 if !inputs.contains(&false) =>
             {
-                apply(*function, &arguments.iter().collect::<Vec<_>>(), result)
+                apply(*function, &arguments.iter().collect::<Vec<_>>(), result, false)
             }
             // Sums and differences can be run backwards, which spares a scan when a head is known.
-            (Constraint::Apply(Function::Add, sides, sum), &[first, second, true]) if first != second => {
-                apply(Function::Subtract, &[sum, &sides[usize::from(second)]], &sides[usize::from(first)])
-            }
-            (Constraint::Apply(Function::Subtract, sides, difference), [false, true, true]) => {
-                apply(Function::Add, &[difference, &sides[1]], &sides[0])
+            (Constraint::Apply(function, sides, result), &[first, second, true])
+                if inverts && first != second =>
+            {
+                let [sum, difference] = function.sum_and_difference()?;
+                if *function == sum {
+                    apply(
+                        difference,
+                        &[result, &sides[usize::from(second)]],
+                        &sides[usize::from(first)],
+                        true,
+                    )
+                } else if second {
+                    apply(sum, &[result, &sides[1]], &sides[0], true)
+                } else {
+                    None
+                }
             }
             (Constraint::Compare(Comparison::Equal, left, right), &[first, second]) if first || second => {
                 // Taking a term apart is cheaper than building one.

@@ -6,9 +6,12 @@
 
 use super::cell::{Cell, CellAddress};
 use super::directory::Directory;
+use super::groups::Groups;
 use super::table::{Stamp, Table};
 use crate::base::{GroupId, IndexVec, RelationId, RowId, Terms, Value};
 use crate::semiring::Weight;
+use chartlog_rules::syntax::Aggregator;
+use std::collections::BTreeMap;
 
 /// A row of some table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -22,6 +25,8 @@ enum Undo {
     Stamp(TableRow, Stamp),
     Weight(TableRow, Weight),
     Cell(CellAddress, Option<Box<Cell>>),
+    /// The groups of a table, which have taken in its changes.
+    Groups(RelationId),
     /// The whole chart, which this one has taken the place of.
     Chart(Box<Chart>),
 }
@@ -31,6 +36,8 @@ pub struct Chart {
     /// A relation that is kept elsewhere has an empty table here.
     tables: IndexVec<RelationId, Table>,
     directories: IndexVec<GroupId, Directory>,
+    /// Of each table that an aggregate reads.
+    groups: BTreeMap<RelationId, Groups>,
     /// Whether the program's keys are set aside here, because these facts broke their order.
     pub is_unkeyed: bool,
     cell_bytes: usize,
@@ -66,7 +73,7 @@ impl Chart {
     }
 
     pub fn table_bytes(&self) -> usize {
-        self.tables.iter().map(Table::bytes).sum()
+        self.tables.iter().map(Table::bytes).chain(self.groups.values().map(Groups::bytes)).sum()
     }
 
     pub fn cell_bytes(&self) -> usize {
@@ -143,6 +150,22 @@ impl Chart {
         self.sealed = self.touched.len();
     }
 
+    pub fn groups(&self, relation: RelationId) -> Option<&Groups> {
+        self.groups.get(&relation)
+    }
+
+    /// Makes the groups of a sealed table follow what this update did to it.
+    pub fn regroup(&mut self, terms: &Terms, relation: RelationId, aggregator: Aggregator, width: usize) {
+        let (table, groups) = (&self.tables[relation], self.groups.entry(relation));
+        groups.or_insert_with(|| Groups::new(aggregator, width)).follow(
+            terms,
+            table,
+            table.added(),
+            table.removed(),
+        );
+        self.log.push(Undo::Groups(relation));
+    }
+
     /// Puts a cell in its place, or removes the one that is there.
     pub fn set_cell(&mut self, address: CellAddress, cell: Option<Cell>) {
         let old = self.swap_cell(address, cell);
@@ -175,6 +198,10 @@ impl Chart {
                 Undo::Stamp(row, stamp) => self.tables[row.relation].stamps[row.id] = stamp,
                 Undo::Weight(row, weight) => self.tables[row.relation].weights.set(row.id.index(), weight),
                 Undo::Cell(address, old) => drop(self.swap_cell(address, old.map(|cell| *cell))),
+                Undo::Groups(relation) => {
+                    let (table, groups) = (&self.tables[relation], self.groups.get_mut(&relation));
+                    groups.expect("they were made").follow(terms, table, table.removed(), table.added());
+                }
                 Undo::Chart(old) => *self = *old,
             }
         }

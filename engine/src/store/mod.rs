@@ -6,6 +6,7 @@ mod cell;
 mod chart;
 mod dictionary;
 mod directory;
+mod groups;
 mod index;
 mod partial;
 mod table;

@@ -5,7 +5,8 @@
 
 use crate::base::{Budget, Fault, Halt, RelationId, Terms};
 use crate::eval::{
-    CellEvaluator, CellUpdate, Flow, Interner, Reweigher, Stop, StratumTables, update_stratum,
+    CellEvaluator, CellUpdate, Flow, Interner, Reweigher, Stop, StratumTables, update_aggregate,
+    update_stratum,
 };
 use crate::plan::{Plan, Setup};
 use crate::runtime::protocol::{Fact, Presence};
@@ -126,7 +127,11 @@ impl Evaluator {
         let Self { interner, budget, compiled, reweigher, .. } = self;
         let plan = &compiled[usize::from(chart.is_unkeyed)].plan;
         for stratum in plan.strata.iter().filter(|stratum| stratum.shared == shared.is_none()) {
-            update_stratum(StratumTables { plan, stratum, shared, chart, interner, budget }, reweigher)?;
+            let tables = StratumTables { plan, stratum, shared, chart, interner, budget };
+            match stratum.aggregation {
+                Some(aggregation) => update_aggregate(tables, aggregation)?,
+                None => update_stratum(tables, reweigher)?,
+            }
         }
         Ok(())
     }
