@@ -28,6 +28,9 @@ pub struct GrammarFlags {
     /// Compares words in lower case
     #[arg(long)]
     ignore_case: bool,
+    /// A file of lists for a speech grammar: values, ranges or wildcards. May be repeated
+    #[arg(long, value_name = "FILE")]
+    lists: Vec<PathBuf>,
     /// The grammar's notation [default: by its content and extension]
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Format::names()).try_map(|name| name.parse::<Format>()))]
     format: Option<Format>,
@@ -147,6 +150,7 @@ impl GrammarFlags {
         options.format = self.format;
         options.encoding = self.engine.encoding;
         options.start.clone_from(&self.start);
+        options.lists.clone_from(&self.lists);
         options.normalize = self.normalize;
         options.ignore_case = self.ignore_case;
         options.limits = self.engine.limits();

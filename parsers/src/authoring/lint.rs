@@ -45,7 +45,7 @@ impl Grammar {
     /// How far from 1 the weights of a category sum, at most. `None` if the grammar has no weights.
     pub(crate) fn imbalance(&self) -> Option<f64> {
         let weights = || self.groups.values().map(|group| group.values().map(|entry| entry.weight));
-        let is_weighted = weights().flatten().any(|weight| weight != 1.0);
+        let is_weighted = weights().flatten().any(|weight| weight != 1.0) && self.speech.lists.is_empty();
         is_weighted.then(|| weights().map(|group| (group.sum::<f64>() - 1.0).abs()).fold(0.0, f64::max))
     }
 }
@@ -194,7 +194,8 @@ fn cycles(outline: &Outline) -> Vec<Lint> {
 
 /// A grammar with no weights makes no claim to be probabilistic.
 fn unnormalized(outline: &Outline) -> Vec<Lint> {
-    if outline.rules.iter().all(|rule| rule.written.weight == 1.0) {
+    // The weights of a speech grammar are its reader's work.
+    if outline.grammar.format.is_speech() || outline.rules.iter().all(|rule| rule.written.weight == 1.0) {
         return Vec::new();
     }
     let lint = |category: CategoryId| {

@@ -4,10 +4,12 @@
 //! notation, the options, the source, and the weights before they were normalised. It is not a stored
 //! format, and only the version that made one need read it.
 
+use crate::model::speech::Speech;
 use crate::model::{Format, Grammar, GrammarOptions};
 use chartlog_rules::{Diagnostic, Source};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Serialize, Deserialize)]
 struct Snapshot {
@@ -24,6 +26,8 @@ struct Snapshot {
     source_name: String,
     source_text: String,
     files: Vec<PathBuf>,
+    lists: Vec<PathBuf>,
+    speech: Arc<Speech>,
 }
 
 /// The snapshot of `grammar`. It fails only for a path that is not Unicode.
@@ -47,6 +51,8 @@ pub fn save(grammar: &Grammar) -> Result<String, Diagnostic> {
         source_name: grammar.source.name().to_owned(),
         source_text: grammar.source.text().to_owned(),
         files: grammar.files.clone(),
+        lists: options.lists.clone(),
+        speech: grammar.speech.clone(),
     };
     serde_json::to_string(&snapshot).map_err(|error| Diagnostic::error(error.to_string()))
 }
@@ -68,6 +74,8 @@ pub fn restore(text: &str) -> Result<Grammar, Diagnostic> {
     grammar.options.start = saved.start_option;
     grammar.source = Source::new(saved.source_name, saved.source_text);
     grammar.files = saved.files;
+    grammar.options.lists = saved.lists;
+    grammar.speech = saved.speech;
     // The places of the rules are not in `source`, so no reload may splice it.
     grammar.verbatim = false;
     Ok(grammar)

@@ -30,7 +30,7 @@ impl Workbench {
     /// The grammar's text as it is stored.
     pub fn stored_text(&self) -> Result<String, Diagnostic> {
         let options = &self.grammar_options;
-        if self.is_builtin() {
+        if self.is_builtin() || self.path.is_dir() {
             return Ok(Grammar::load(&self.path, options)?.source().text().to_owned());
         }
         Ok(Document::open(&self.path, options.encoding, &options.limits)?.text)

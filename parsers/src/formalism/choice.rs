@@ -11,6 +11,6 @@ pub(crate) fn formalism(format: Format, algorithm: Option<&Algorithm>) -> &'stat
         Format::Dcg | Format::Fcfg => &attribute::Attribute,
         _ if algorithm.is_some_and(Algorithm::parses_lcfrs) => &lcfrs::Lcfrs { context_free: true },
         Format::Nltk | Format::Gr | Format::EarleyX | Format::RustomataCfg => &context_free::ContextFree,
-        Format::Jsgf | Format::SrgsAbnf | Format::SrgsXml => &context_free::ContextFree,
+        Format::Jsgf | Format::SrgsAbnf | Format::SrgsXml | Format::Hassil => &context_free::ContextFree,
     }
 }

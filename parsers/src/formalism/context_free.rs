@@ -42,7 +42,8 @@ impl Formalism for ContextFree {
             if let Some(expected) = as_word(symbol) {
                 let word = as_word(row.get(2).filter(|_| &**relation == WORD)?)?;
                 let in_order = reached.replace(&row[1]).is_none_or(|reached| *reached <= row[0]);
-                if (word != expected && grammar.knows(word)) || (!in_order && input.is_path()) {
+                let fits = word == expected || !grammar.knows(word) || grammar.stands_for_any(expected);
+                if !fits || (!in_order && input.is_path()) {
                     return None;
                 }
                 reading.tree.leaf(word, None);

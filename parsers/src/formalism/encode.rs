@@ -52,6 +52,7 @@ impl Encoder<'_> {
     fn word(&self, grammar: &Grammar, word: &str) -> impl Iterator<Item = Fact> {
         let is_stand_in = self.unknown.is_none() && grammar.stands_for_unknown(word);
         let relations = ["terminal"].into_iter().chain(is_stand_in.then_some("input_unknown"));
+        let relations = relations.chain(grammar.stands_for_any(word).then_some("input_wildcard"));
         relations.map(|relation| Fact::new(relation, [word_term(word)], None))
     }
 

@@ -1,5 +1,6 @@
 //! What the readers of all notations produce and share.
 
+use crate::model::speech::Speech;
 use crate::model::{Lint, LintKind, Name, Place, Rule};
 use crate::text::error_at;
 use chartlog_rules::{Diagnostic, Source, Span};
@@ -21,6 +22,7 @@ pub(crate) struct Draft {
     pub imports: Vec<PathBuf>,
     /// What the reader passed over, and warns of.
     pub remarks: Vec<Lint>,
+    pub speech: Speech,
 }
 
 pub(crate) struct Written {

@@ -70,6 +70,7 @@ impl Plan for Grammar {
             words_added: only_in(&new, self),
             words_removed: only_in(self, &new),
             outcome: Outcome::Replaced(Box::new(new)),
+            list: None,
         }
         .sorted()
     }
@@ -133,6 +134,7 @@ impl Grammar {
             words_added: words(true),
             words_removed: words(false),
             outcome: Outcome::Patched { entries, uses, next_rank, splice },
+            list: None,
         }
         .sorted())
     }

@@ -15,6 +15,9 @@ impl Grammar {
         let path = path.as_ref();
         match path.to_str().and_then(|path| path.strip_prefix(builtin::PREFIX)) {
             Some(name) => Self::read(builtin::source(name)?, None, options),
+            None if path.is_dir() => {
+                Self::read(Source::new(path.display().to_string(), ""), Some(path), options)
+            }
             None => Self::read(text::read(path, options.encoding, &options.limits)?, Some(path), options),
         }
     }
@@ -48,11 +51,17 @@ impl Grammar {
         path: Option<&Path>,
         options: &GrammarOptions,
     ) -> Result<Self, Diagnostic> {
-        let format = options.format.unwrap_or_else(|| Format::detect(&source));
+        let of_folder = path.is_some_and(Path::is_dir).then_some(Format::Hassil);
+        let format = options.format.or(of_folder).unwrap_or_else(|| Format::detect(&source));
+        if !options.lists.is_empty() && !format.is_speech() {
+            return Err(Diagnostic::error(format!(
+                "lists are for speech grammars, and this one is {format}"
+            )));
+        }
         let draft = format.read_grammar(&source, path, options).map_err(|error| {
             if options.format.is_some() { error } else { naming_the_guess(error, format) }
         })?;
-        let Draft { rules, start, imports, mut remarks } = draft.noting_weights_in_comments();
+        let Draft { rules, start, imports, mut remarks, speech } = draft.noting_weights_in_comments();
         let written_start = start.or_else(|| rules.first().map(|first| first.rule.lhs().clone()));
         let next_rank = rules.len();
         let (mut groups, duplicates) = gather(rules, 0, options)?;
@@ -81,7 +90,19 @@ impl Grammar {
         let verbatim = groups.values().map(Group::len).sum::<usize>() == next_rank;
         let files = path.map(Path::to_owned).into_iter().chain(imports).collect();
         let options = options.clone();
-        Ok(Self { groups, vocabulary, start, format, options, source, files, remarks, verbatim, next_rank })
+        Ok(Self {
+            groups,
+            vocabulary,
+            start,
+            format,
+            options,
+            source,
+            files,
+            remarks,
+            verbatim,
+            next_rank,
+            speech: speech.into(),
+        })
     }
 }
 

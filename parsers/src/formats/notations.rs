@@ -7,7 +7,7 @@ use super::attribute::{dcg, fcfg};
 use super::{Draft, Intent, Parsed, earleyx, gr, lcfrs, nltk, speech, tag};
 use crate::model::{Format, Grammar, GrammarOptions, Notation, Rule};
 use crate::text::lines_of;
-use chartlog_rules::Source;
+use chartlog_rules::{Diagnostic, Source};
 
 use std::path::Path;
 
@@ -22,6 +22,7 @@ impl Format {
         // A Prolog head on a line of its own looks like a rule of an LCFRS.
         let is_prolog = |format| format == Self::Lcfrs && dcg::is_dcg(source);
         speech::detect(source)
+            .or_else(|| speech::hassil::detect(source).then_some(Self::Hassil))
             .or_else(|| lcfrs::rustomata::detect(source))
             .or_else(|| Self::discontinuous(source).filter(|&format| !is_nltk() && !is_prolog(format)))
             .or(by_extension.filter(|format| matches!(format, Self::Lcfrs | Self::Mcfg | Self::Tag)))
@@ -73,7 +74,8 @@ impl Format {
             Self::Nltk => nltk::read(source),
             Self::Gr => Ok(gr::read(source, None)?.starting_at("ROOT")),
             Self::EarleyX => Ok(earleyx::read(source)?.starting_at("ROOT")),
-            Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml => speech::read(self, source, path, &options.limits),
+            Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml => speech::read(self, source, path, options),
+            Self::Hassil => speech::hassil::read(source, path, options),
             Self::Dcg => dcg::read_grammar(source, &options.limits),
             Self::Fcfg => fcfg::read(source, &options.limits),
             Self::Lcfrs | Self::Mcfg | Self::Rustomata | Self::RustomataCfg => {
@@ -90,6 +92,8 @@ impl Format {
             (Self::Gr, _) => gr::read(source, Some(grammar)),
             (Self::EarleyX, _) => earleyx::read(source),
             (Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml, _) => speech::read_edit(source, grammar, intent),
+            (Self::Hassil, _) => Err(Diagnostic::error("templates are not added or removed one by one")
+                .with_help("load the new text, or replace a list")),
             (Self::Dcg, _) => dcg::read_edit(source, grammar, intent),
             (Self::Fcfg, _) => fcfg::read(source, &grammar.options().limits),
             (Self::Lcfrs | Self::Mcfg | Self::Rustomata | Self::RustomataCfg, _) => {

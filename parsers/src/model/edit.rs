@@ -4,9 +4,11 @@
 //! refused edit leaves nothing to take back.
 
 use super::grammar::{Entry, Group};
+use super::speech::{List, Slot};
 use super::{Grammar, Name, Rule};
 use chartlog_rules::{Source, Span};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// A planned change. It holds only for the grammar that planned it, until that grammar next changes.
 #[derive(Clone, Debug)]
@@ -21,6 +23,8 @@ pub struct Edit {
     /// The words that leave it, sorted.
     pub words_removed: Vec<Name>,
     pub(crate) outcome: Outcome,
+    /// A list that is replaced, and its use if it takes the place of a rule.
+    pub(crate) list: Option<(Name, Arc<List>, Option<Slot>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +94,11 @@ impl Grammar {
                 0 => self.vocabulary.remove(&word),
                 _ => self.vocabulary.insert(word, count),
             };
+        }
+        if let Some((name, list, slot)) = edit.list {
+            let speech = Arc::make_mut(&mut self.speech);
+            speech.slots.extend(slot.map(|slot| (name.clone(), slot)));
+            speech.lists.insert(name, list);
         }
         if let Some(start) = edit.start {
             self.start = start;

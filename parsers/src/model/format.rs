@@ -37,6 +37,8 @@ pub enum Format {
     Tag,
     /// Alto's tree-adjoining grammars.
     Alto,
+    /// Home Assistant's sentence templates, in YAML or JSON.
+    Hassil,
 }
 
 /// Each format with its name and its extensions.
@@ -55,6 +57,7 @@ const FORMATS: &[(Format, &str, &[&str])] = &[
     (Format::RustomataCfg, "rustomata-cfg", &[]),
     (Format::Tag, "tag", &["tag"]),
     (Format::Alto, "alto", &[]),
+    (Format::Hassil, "hassil", &["yaml", "yml", "json"]),
 ];
 
 impl Format {
@@ -68,10 +71,10 @@ impl Format {
         FORMATS.iter().find(|(.., known)| known.contains(&extension)).map(|&(format, ..)| format)
     }
 
-    /// Whether it is JSGF or SRGS, whose parses have tags.
+    /// Whether it is JSGF, SRGS or hassil, whose sentences are commands.
     #[doc(hidden)]
     pub fn is_speech(self) -> bool {
-        matches!(self, Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml)
+        matches!(self, Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml | Self::Hassil)
     }
 
     /// How its categories are written, if they are terms.

@@ -1,13 +1,15 @@
 //! A grammar in memory.
 
 use super::naming::{self, GARBAGE_WORD};
+use super::speech::Speech;
 use super::{Format, Lint, Name, Role, Rule};
 use crate::Limits;
 use crate::text::{self, Encoding};
 use chartlog_rules::{Diagnostic, Source, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Weighted rules and a start symbol. It displays in its formalism's notation, and that text reads back exactly.
 #[derive(Clone, Debug)]
@@ -27,6 +29,7 @@ pub struct Grammar {
     pub(crate) verbatim: bool,
     /// Above the rank of every rule.
     pub(crate) next_rank: usize,
+    pub(crate) speech: Arc<Speech>,
 }
 
 /// How to read a grammar.
@@ -43,6 +46,8 @@ pub struct GrammarOptions {
     pub normalize: bool,
     /// Compares words in lower case.
     pub ignore_case: bool,
+    /// Files of lists for a speech grammar, in the notation of Home Assistant's templates.
+    pub lists: Vec<PathBuf>,
     /// Bounds on the text.
     pub limits: Limits,
 }
@@ -116,6 +121,20 @@ impl Grammar {
         in_order(self.groups.get(category).into_iter().flatten())
     }
 
+    /// The rules that a speech grammar's definition of `name` was compiled to.
+    pub(crate) fn compiled(&self, name: &str) -> Vec<WeightedRule<'_>> {
+        let (mut rules, mut met, mut next) = (self.rules_of(name), FxHashSet::default(), 0);
+        while let Some(&WeightedRule { rule, .. }) = rules.get(next) {
+            rule.for_each_category(|category| {
+                if naming::is_helper_of(category, name) && met.insert(category) {
+                    rules.extend(self.rules_of(category));
+                }
+            });
+            next += 1;
+        }
+        rules
+    }
+
     /// Whether `category` has any rules.
     pub(crate) fn defines(&self, category: &str) -> bool {
         self.groups.contains_key(category)
@@ -146,6 +165,11 @@ impl Grammar {
         self.format.is_speech() && word == GARBAGE_WORD
     }
 
+    /// Whether `word` matches every word of an input, as that of a wildcard does.
+    pub(crate) fn stands_for_any(&self, word: &str) -> bool {
+        self.format.is_speech() && word == naming::WILDCARD_WORD && !self.speech.marks_wildcards
+    }
+
     /// Whether some rule has `word`, which must be spelled as [`Grammar::spelling`] gives it.
     pub fn knows(&self, word: &str) -> bool {
         self.vocabulary.contains_key(word)
@@ -158,7 +182,11 @@ impl Grammar {
 
     /// An input word as the rules would spell it: in NFC, and in lower case if case is ignored.
     pub fn spelling(&self, word: &str) -> Name {
-        if self.options.ignore_case { lower_case(word) } else { text::clean(word).into() }
+        if self.options.ignore_case || self.format == Format::Hassil {
+            lower_case(word)
+        } else {
+            text::clean(word).into()
+        }
     }
 
     /// How `category` appears in trees. Only speech grammars have any that are not shown.

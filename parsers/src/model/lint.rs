@@ -26,6 +26,8 @@ pub enum LintKind {
     Unreachable,
     /// A terminal is empty or holds a space, so no word can match it.
     Unmatchable,
+    /// A speech grammar breaks its specification, in a way that leaves its meaning plain.
+    Nonstandard,
     /// A rule is written twice.
     Duplicate,
     /// A part of the file has no effect, though it looks as if it had.
@@ -49,6 +51,7 @@ impl LintKind {
             Self::NeverFinishes => "never-finishes",
             Self::Unreachable => "unreachable",
             Self::Unmatchable => "unmatchable",
+            Self::Nonstandard => "nonstandard",
             Self::Duplicate => "duplicate",
             Self::Ignored => "ignored",
             Self::Cycle => "cycle",

@@ -12,6 +12,7 @@ pub(crate) mod naming;
 pub(crate) mod outline;
 mod reading;
 mod rule;
+pub(crate) mod speech;
 mod symbol;
 pub(crate) mod tag;
 mod tree;

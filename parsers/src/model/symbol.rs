@@ -6,7 +6,7 @@ use std::sync::Arc;
 pub type Name = Arc<str>;
 
 /// A word and a category that are spelled alike are different symbols.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum Symbol {
     /// A terminal.
     Word(Name),

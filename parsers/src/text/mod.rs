@@ -6,9 +6,11 @@ mod encoding;
 mod file;
 mod lines;
 mod normal;
+mod spoken;
 
 pub use encoding::Encoding;
 pub use file::{Document, Style, read, write_atomically};
 pub use lines::{Line, Lines};
 pub use normal::{clean, words};
 pub(crate) use normal::{error_at, fields, lines_of, span_of};
+pub(crate) use spoken::{is_letter, tokens};

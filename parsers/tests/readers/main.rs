@@ -6,6 +6,7 @@ mod damage;
 mod data;
 mod discontinuous;
 mod edits;
+mod hassil;
 mod lattice_parses;
 mod lattices;
 mod lints;

@@ -1,6 +1,7 @@
 use crate::data::data;
 use crate::parses;
-use chartlog_parsers::model::{Reading, Step};
+use chartlog_parsers::authoring::lints;
+use chartlog_parsers::model::{LintKind, Reading, Step};
 use chartlog_parsers::{Grammar, GrammarOptions, Limits, Session, text};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
@@ -101,7 +102,9 @@ fn the_w3c_inputs_get_the_reported_parses() {
                 Some(expected) => found
                     .iter()
                     .any(|(parses, grammar)| parses.iter().any(|parse| agrees(grammar, parse, expected))),
-                None => found.iter().all(|(parses, _)| parses.is_empty()),
+                None => found.iter().all(|(parses, grammar)| {
+                    parses.is_empty() || lints(grammar).iter().any(|lint| lint.kind == LintKind::Nonstandard)
+                }),
             };
             inputs += 1;
             if !passed {

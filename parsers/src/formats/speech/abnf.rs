@@ -44,17 +44,18 @@ fn declarations(scanner: &mut Scanner, module: &mut Module) -> Parsed<()> {
         let span = span_of(scanner.source, keyword);
         scanner.skip()?;
         match keyword {
-            "language" if scanner.take_while(is_name_char).is_empty() => {
-                return Err(scanner.error("expected a language, such as `en-US`"));
-            }
-            "language" => {}
+            "language" => match scanner.take_while(is_name_char) {
+                "" => return Err(scanner.error("expected a language, such as `en-US`")),
+                language => module.language = Some(language.to_owned()),
+            },
             "mode" => module.set_mode(scanner.take_while(is_name_char), span.clone())?,
             "root" => {
                 module.root =
                     Some(rule_name(scanner).map(|name| (name.to_owned(), span_of(scanner.source, name)))?)
             }
             "base" => module.base = Some(address(scanner)?.0),
-            "lexicon" | "tag-format" => drop(address(scanner)?),
+            "lexicon" => drop(address(scanner)?),
+            "tag-format" => module.set_tag_format(&address(scanner)?.0),
             "meta" | "http-equiv" => {
                 let name = quoted(scanner)?;
                 scanner.expect("is")?;
@@ -76,11 +77,10 @@ fn declarations(scanner: &mut Scanner, module: &mut Module) -> Parsed<()> {
         scanner.expect(";")?;
     }
     module.base = module.base.take().or(meta_base.map(str::to_owned));
-    if module.dtmf || seen.contains(&"language") {
-        Ok(())
-    } else {
-        Err(module.lacks_language(0..5, "language en-US;"))
+    if !module.dtmf && module.language.is_none() {
+        module.lacks_language(0..5, "language en-US;");
     }
+    Ok(())
 }
 
 fn is_name_char(c: char) -> bool {

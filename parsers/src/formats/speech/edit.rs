@@ -3,7 +3,7 @@
 use super::link::{Linker, offer, public_rules};
 use super::module::{Extent, Module};
 use crate::formats::{Draft, Intent, Parsed, Provenance};
-use crate::model::naming::{PUBLIC, is_helper_of};
+use crate::model::naming::PUBLIC;
 use crate::model::{Grammar, Name, Place, Rule, WeightedRule};
 use chartlog_rules::{Diagnostic, Source};
 use indexmap::IndexMap;
@@ -16,11 +16,12 @@ pub(crate) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> P
         Module::new(grammar.source(), grammar.format(), &grammar.options().limits).read(Extent::Header)?;
     let mut public = offered(grammar);
     module.source = source.clone();
+    module.remarks.clear();
     let (mut draft, replaced) = match intent {
         Intent::Add => {
             let module = Rc::new(module.read(Extent::Rules)?);
             public.extend(public_rules(&module));
-            Linker::new(module, grammar.path(), Some(grammar)).link()?
+            Linker::new(module, grammar.path(), grammar.options(), Some(grammar)).link()?
         }
         Intent::Remove => {
             let names = to_remove(module, grammar)?;
@@ -28,7 +29,7 @@ pub(crate) fn read_edit(source: &Source, grammar: &Grammar, intent: Intent) -> P
             (Draft::default(), names)
         }
     };
-    let mut old: Vec<_> = replaced.iter().flat_map(|name| compiled(grammar, name)).collect();
+    let mut old: Vec<_> = replaced.iter().flat_map(|name| grammar.compiled(name)).collect();
     if !replaced.is_empty() && (grammar.defines(PUBLIC) || **grammar.start() == *PUBLIC) {
         offer(&mut draft, public.into_iter().collect());
         old.extend(grammar.rules_of(PUBLIC));
@@ -59,29 +60,16 @@ fn to_remove(module: Module, grammar: &Grammar) -> Parsed<Vec<Name>> {
         return Ok(names.map(Name::from).collect());
     }
     let module = Rc::new(module.read(Extent::Rules)?);
-    let (draft, mut names) = Linker::new(module.clone(), grammar.path(), Some(grammar)).link()?;
+    let (draft, mut names) =
+        Linker::new(module.clone(), grammar.path(), grammar.options(), Some(grammar)).link()?;
     let rules = draft.rules.iter().map(|written| written.rule.map_words(|word| grammar.spelling(word)));
     let written: FxHashSet<Rule> = rules.collect();
     let current: FxHashSet<Rule> =
-        names.iter().flat_map(|name| compiled(grammar, name)).map(|old| old.rule.clone()).collect();
+        names.iter().flat_map(|name| grammar.compiled(name)).map(|old| old.rule.clone()).collect();
     if written != current {
         return Err(Diagnostic::error(format!("no rule {}", source.text().trim()))
             .with_help("remove a rule by its name alone, or add it anew with fewer alternatives"));
     }
     names.truncate(module.definitions.len());
     Ok(names)
-}
-
-/// The rules that the definition of `name` was compiled to.
-fn compiled<'a>(grammar: &'a Grammar, name: &str) -> Vec<WeightedRule<'a>> {
-    let (mut rules, mut met, mut next) = (grammar.rules_of(name), FxHashSet::default(), 0);
-    while let Some(&WeightedRule { rule, .. }) = rules.get(next) {
-        rule.for_each_category(|category| {
-            if is_helper_of(category, name) && met.insert(category) {
-                rules.extend(grammar.rules_of(category));
-            }
-        });
-        next += 1;
-    }
-    rules
 }

@@ -6,7 +6,7 @@ use super::module::Reference;
 use crate::formats::Parsed;
 use crate::limits::refusal;
 use crate::model::Name;
-use crate::model::naming::GARBAGE_WORD;
+use crate::model::naming::{GARBAGE_WORD, Tag};
 use chartlog_rules::{Source, Span};
 
 /// The chance of one more repetition, where a grammar gives none.
@@ -32,7 +32,7 @@ pub(super) struct Production {
 #[derive(Clone, Default)]
 pub(super) struct Part {
     pub productions: Vec<Production>,
-    pub tag: Option<String>,
+    pub tag: Option<Tag>,
 }
 
 #[derive(Default)]
@@ -45,6 +45,8 @@ struct Group {
     span: Option<Span>,
     /// Where in `items` the unit that a repeat would apply to begins.
     last_unit: usize,
+    /// Where the last unit that is not a tag begins, once there is one.
+    tagged: Option<usize>,
 }
 
 pub(super) struct Expansion {
@@ -66,6 +68,11 @@ impl Expansion {
         self.group.span.is_none()
     }
 
+    /// Whether it has nothing but tags.
+    pub fn has_only_tags(&self) -> bool {
+        self.group.tagged.is_none()
+    }
+
     /// Whether the innermost group has nothing in it yet.
     pub fn is_empty(&self) -> bool {
         self.is_blank() && self.group.alternatives.is_empty()
@@ -79,6 +86,7 @@ impl Expansion {
     /// Appends one unit.
     pub fn push(&mut self, items: impl IntoIterator<Item = Item>, span: Span) {
         self.group.last_unit = self.group.items.len();
+        self.group.tagged = Some(self.group.last_unit);
         self.group.items.extend(items);
         self.group.span.get_or_insert(span.clone()).end = span.end;
     }
@@ -87,11 +95,12 @@ impl Expansion {
     pub fn tag(&mut self, text: &str, attached: bool, span: Span) {
         let (last_unit, production) =
             (self.group.last_unit, Production { items: Vec::new(), weight: 1.0, span: span.clone() });
-        self.parts.push(Part {
-            productions: vec![production],
-            tag: Some(crate::text::clean(text.trim()).into_owned()),
-        });
+        let tagged = self.group.tagged;
+        let extent = tagged.map_or(0, |start| self.group.items.len() - start);
+        let tag = Tag { text: crate::text::clean(text.trim()).into_owned(), extent };
+        self.parts.push(Part { productions: vec![production], tag: Some(tag) });
         self.push([Item::Helper(self.parts.len() - 1)], span);
+        self.group.tagged = tagged;
         if attached {
             self.group.last_unit = last_unit;
         }
@@ -103,7 +112,7 @@ impl Expansion {
     }
 
     pub fn weigh(&mut self, weight: f64, span: Span) -> Parsed<()> {
-        if !self.is_blank() || self.group.weight.replace(weight).is_some() {
+        if !self.has_only_tags() || self.group.weight.replace(weight).is_some() {
             return Err(self.source.error(span, "a weight can only begin an alternative"));
         }
         Ok(())
@@ -129,6 +138,7 @@ impl Expansion {
         let (items, weight) = (std::mem::take(&mut group.items), group.weight.take().unwrap_or(1.0));
         group.alternatives.push(Production { items, weight, span });
         group.last_unit = 0;
+        group.tagged = None;
         Ok(())
     }
 

@@ -40,19 +40,21 @@ fn header(scanner: &mut Scanner, module: &mut Module) -> Parsed<()> {
         if !(scanner.eat("V1.0") || scanner.eat("v1.0") || scanner.eat("1.0")) {
             return Err(scanner.error("expected the version, `V1.0`"));
         }
-        scanner.take_while(|c| c != ';' && c != '\n');
-        scanner.expect(";")?;
+        // An encoding may follow, and after that a locale.
+        let rest = scanner.take_while(|c| c != ';' && c != '\n');
+        module.language = rest.split_whitespace().nth(1).map(str::to_owned);
+        scanner.end_statement(module)?;
     } else if scanner.rest.starts_with('#') {
         return Err(scanner.error("expected the header `#JSGF V1.0;` or `#ABNF 1.0;`"));
     }
     if scanner.keyword("grammar")? {
         module.name = Some(scanner.take_while(|c| !c.is_whitespace() && !";<>{}".contains(c)).to_owned());
-        scanner.expect(";")?;
+        scanner.end_statement(module)?;
     }
     while scanner.keyword("import")? {
         let name = rule_name(scanner)?;
         module.imports.push((name.to_owned(), span_of(scanner.source, name)));
-        scanner.expect(";")?;
+        scanner.end_statement(module)?;
     }
     Ok(())
 }
@@ -71,6 +73,14 @@ fn unit(scanner: &mut Scanner, module: &mut Module, body: &mut Expansion) -> Par
         let name = rule_name(scanner)?;
         module.refer(body, name, scanner.since(start));
     } else if let Some(text) = escaped(scanner, "{", "}")? {
+        if body.is_blank() && !scanner.rest.trim_start().starts_with([';', '|', ')', ']']) {
+            let fault = "this tag stands before its item";
+            module.tolerate(
+                scanner.since(start),
+                fault,
+                "it is taken to belong to what follows; move it there",
+            );
+        }
         body.tag(&text, true, scanner.since(start));
     } else if let Some(text) = escaped(scanner, "\"", "\"")? {
         module.token(body, &text, scanner.since(start))?;

@@ -4,20 +4,28 @@
 //! file is opened when it is first named, and only the rules that are used come into the grammar.
 
 use super::expansion::Item;
+use super::hassil::Lists;
 use super::locate;
 use super::module::{Extent, Module, Reference, detect};
 use crate::formats::{Draft, Names, Parsed};
-use crate::model::{Format, Grammar, Name, Place, Rule, Symbol, naming};
-use crate::{Limits, text};
+use crate::model::speech::Slot;
+use crate::model::{Format, Grammar, GrammarOptions, Name, Place, Rule, Symbol, naming};
+use crate::text;
 use chartlog_rules::{Diagnostic, Source, Span, closest};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
-pub(crate) fn read(format: Format, source: &Source, path: Option<&Path>, limits: &Limits) -> Parsed<Draft> {
-    let module = Rc::new(Module::new(source, format, limits).read(Extent::Whole)?);
-    let mut linker = Linker::new(module.clone(), path, None);
+pub(crate) fn read(
+    format: Format,
+    source: &Source,
+    path: Option<&Path>,
+    options: &GrammarOptions,
+) -> Parsed<Draft> {
+    let module = Rc::new(Module::new(source, format, &options.limits).read(Extent::Whole)?);
+    let mut linker = Linker::new(module.clone(), path, options, None);
+    linker.lists = Lists::load(options)?;
     linker.check_imports(MAIN)?;
     let root = module.root.as_ref().map(|(root, span)| linker.rule_in(MAIN, MAIN, root, span)).transpose()?;
     let (mut draft, _) = linker.link()?;
@@ -76,15 +84,22 @@ pub(super) struct Linker<'a> {
     /// The definitions that are needed.
     wanted: IndexSet<DefinitionId>,
     names: Names,
+    options: &'a GrammarOptions,
+    lists: Lists,
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(module: Rc<Module>, path: Option<&Path>, edited: Option<&'a Grammar>) -> Self {
+    pub fn new(
+        module: Rc<Module>,
+        path: Option<&Path>,
+        options: &'a GrammarOptions,
+        edited: Option<&'a Grammar>,
+    ) -> Self {
         let wanted = (0..module.definitions.len()).map(|index| DefinitionId { file: MAIN, index }).collect();
         let identity = path.and_then(|path| path.canonicalize().ok());
         let files = vec![File { module, path: PathBuf::new(), identity, prefix: String::new() }];
         let folder = path.and_then(Path::parent).map(Path::to_owned).unwrap_or_default();
-        Self { folder, files, edited, wanted, names: Names::default() }
+        Self { folder, files, edited, wanted, names: Names::default(), options, lists: Lists::default() }
     }
 
     /// The main file's rules with all that they need, and the category of each definition among them.
@@ -98,6 +113,11 @@ impl<'a> Linker<'a> {
                 checked += 1;
             } else {
                 draft.imports = self.files[1..].iter().map(|file| self.folder.join(&file.path)).collect();
+                draft.remarks = self.files.iter().flat_map(|file| file.module.remarks.clone()).collect();
+                let main = &self.files[MAIN.0].module;
+                draft.speech.language.clone_from(&main.language);
+                draft.speech.literal_tags = main.literal_tags;
+                self.lists.finish(main.format, self.options, &mut draft)?;
                 return Ok((draft, defined));
             }
         }
@@ -109,7 +129,7 @@ impl<'a> Linker<'a> {
         let category = self.category(file, name);
         let part_name = |part: usize| match part {
             0 => category.to_string(),
-            _ => naming::helper(&category, part, definition.parts[part].tag.as_deref()),
+            _ => naming::helper(&category, part, definition.parts[part].tag.as_ref()),
         };
         // A helper under a zero weight or a zero repeat is never met, and so is left out.
         let (mut pending, mut met) = (vec![0], FxHashSet::default());
@@ -153,6 +173,7 @@ impl<'a> Linker<'a> {
                 self.jsgf_rule(from, name, span)?
             }
             Reference::Name(name) => (from, &**name),
+            Reference::List(list) => return self.list(from, &naming::list(list), list, span),
             Reference::Uri { uri, media_type } => {
                 let (address, rule) =
                     uri.split_once('#').map_or((&**uri, None), |(address, rule)| (address, Some(rule)));
@@ -165,7 +186,20 @@ impl<'a> Linker<'a> {
                 (file, rule)
             }
         };
+        if file == from && !self.defines(file, rule) && self.lists.has(rule) {
+            return self.list(from, rule, rule, span);
+        }
         self.rule_in(from, file, rule, span)
+    }
+
+    fn list(&mut self, from: FileId, category: &str, list: &str, span: &Span) -> Parsed<Name> {
+        let category = self.names.get(category);
+        if !self.edited.is_some_and(|grammar| grammar.defines(&category)) {
+            let place = Place { source: self.files[from.0].module.source.clone(), span: span.clone() };
+            let slot = Slot { name: None, list: list.into(), conditions: Default::default() };
+            self.lists.refer(&category, slot, place)?;
+        }
+        Ok(category)
     }
 
     /// A root may be referred to from anywhere, even if it is private.

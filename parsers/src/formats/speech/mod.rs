@@ -1,11 +1,12 @@
-//! JSGF and SRGS, compiled to context-free rules.
+//! JSGF, SRGS and [`hassil`], compiled to context-free rules.
 //!
-//! Each notation reads a file into a [`module::Module`], whose definitions are already plain productions.
+//! JSGF and SRGS each read a file into a [`module::Module`], whose definitions are already plain productions.
 //! Linking then resolves the references between them, across files.
 
 mod abnf;
 mod edit;
 mod expansion;
+pub(super) mod hassil;
 mod jsgf;
 mod link;
 mod locate;

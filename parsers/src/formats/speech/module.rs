@@ -5,8 +5,8 @@ use super::scanner::Scanner;
 use super::{abnf, jsgf, xml};
 use crate::formats::Parsed;
 use crate::limits::{Limits, refusal};
-use crate::model::{Format, naming};
-use chartlog_rules::{Diagnostic, Source, Span};
+use crate::model::{Format, Lint, LintKind, naming};
+use chartlog_rules::{Source, Span};
 use indexmap::IndexMap;
 
 /// All the repeats in a file may together count this many times `max_repeat`.
@@ -25,6 +25,10 @@ pub(super) struct Module {
     /// What SRGS references are relative to.
     pub base: Option<String>,
     pub dtmf: bool,
+    pub language: Option<String>,
+    /// Whether each tag is the value of its rule.
+    pub literal_tags: bool,
+    pub remarks: Vec<Lint>,
     pub definitions: IndexMap<String, Definition>,
     repeats: usize,
 }
@@ -41,6 +45,8 @@ pub(super) struct Definition {
 pub(super) enum Reference {
     /// In JSGF it may be qualified by a grammar's name.
     Name(String),
+    /// A list or a range, as Rhasspy writes them in JSGF.
+    List(String),
     Uri {
         uri: String,
         media_type: Option<String>,
@@ -81,6 +87,9 @@ impl Module {
             root: None,
             base: None,
             dtmf: false,
+            language: None,
+            literal_tags: false,
+            remarks: Vec::new(),
             definitions: IndexMap::new(),
             repeats: 0,
         }
@@ -196,10 +205,17 @@ impl Module {
         }
     }
 
-    /// The error for a voice grammar that declares no language. `example` is a declaration.
-    pub fn lacks_language(&self, span: Span, example: &str) -> Diagnostic {
-        self.source
-            .error(span, "a voice grammar must declare its language")
-            .with_help(format!("add `{example}`"))
+    /// Notes a breach of the specification that does not keep the grammar from being read.
+    pub fn tolerate(&mut self, span: Span, fault: &str, help: &str) {
+        self.remarks.push(Lint::new(LintKind::Nonstandard, self.source.error(span, fault).with_help(help)));
+    }
+
+    /// `example` is a declaration.
+    pub fn lacks_language(&mut self, span: Span, example: &str) {
+        self.tolerate(span, "a voice grammar must declare its language", &format!("add `{example}`"));
+    }
+
+    pub fn set_tag_format(&mut self, format: &str) {
+        self.literal_tags = format.ends_with("-literals");
     }
 }

@@ -1,7 +1,8 @@
 //! The syntax that JSGF and the ABNF form of SRGS have in common.
 
-use super::expansion::Expansion;
-use super::module::Module;
+use super::expansion::{Expansion, Item};
+use super::hassil::inline_range;
+use super::module::{Module, Reference};
 use crate::formats::{CURLY_QUOTES, Parsed, curly_quote, read_weight};
 use crate::model::Format;
 use crate::text::span_of;
@@ -66,6 +67,16 @@ impl<'a> Scanner<'a> {
         if self.eat(text) { self.skip() } else { Err(self.error(format!("expected `{text}`"))) }
     }
 
+    /// Takes a `;`, and any more that follow it.
+    pub fn end_statement(&mut self, module: &mut Module) -> Parsed<()> {
+        self.expect(";")?;
+        while self.rest.starts_with(';') {
+            module.tolerate(self.at()..self.at() + 1, "this `;` ends nothing", "remove it");
+            self.expect(";")?;
+        }
+        Ok(())
+    }
+
     pub fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
         let (taken, rest) = self.rest.split_at(self.rest.find(|c| !keep(c)).unwrap_or(self.rest.len()));
         self.rest = rest;
@@ -101,7 +112,13 @@ impl<'a> Scanner<'a> {
             };
             return Err(self.error(format!("unexpected `{c}`")).with_help(help));
         }
-        module.token(body, token, self.since(start))
+        let (list, span) = (token.strip_prefix('$').unwrap_or(token), self.since(start));
+        let is_list = list != token && list.starts_with(char::is_alphabetic) || inline_range(token).is_some();
+        if is_list && module.format == Format::Jsgf {
+            body.push([Item::Reference(Reference::List(list.to_owned()), span.clone())], span);
+            return Ok(());
+        }
+        module.token(body, token, span)
     }
 
     /// Reads from the `=` of a definition to its `;`.
@@ -124,7 +141,7 @@ impl<'a> Scanner<'a> {
                         return Err(self.source.error(opening, "this bracket is never closed"));
                     }
                     body.end_alternative(span)?;
-                    return self.expect(";").map(|()| body);
+                    return self.end_statement(module).map(|()| body);
                 }
                 Some(mark @ (b'(' | b'[' | b'|' | b')' | b']')) => {
                     match mark {

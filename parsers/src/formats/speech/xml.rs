@@ -43,6 +43,10 @@ struct Reader<'a> {
     /// The character data since the last tag, and where it began.
     text: String,
     text_start: usize,
+    /// Whether the outermost element has no namespace, so that all without one are SRGS.
+    lacks_namespace: bool,
+    /// Tags that stand in a `<one-of>`, and wait for the item that follows them.
+    early_tags: Vec<(String, Span)>,
 }
 
 pub(super) fn read(module: &mut Module, extent: Extent) -> Parsed<()> {
@@ -50,7 +54,16 @@ pub(super) fn read(module: &mut Module, extent: Extent) -> Parsed<()> {
     let mut events = NsReader::from_str(source.text());
     events.config_mut().expand_empty_elements = true;
     let body = module.expansion();
-    let mut reader = Reader { module, extent, open: Vec::new(), body, text: String::new(), text_start: 0 };
+    let mut reader = Reader {
+        module,
+        extent,
+        open: Vec::new(),
+        body,
+        text: String::new(),
+        text_start: 0,
+        lacks_namespace: extent == Extent::Rules,
+        early_tags: Vec::new(),
+    };
     loop {
         let start = events.buffer_position() as usize;
         let event = events.read_event().map_err(|fault| malformed(&source, start..start + 1, &fault))?;
@@ -59,7 +72,12 @@ pub(super) fn read(module: &mut Module, extent: Extent) -> Parsed<()> {
             Event::Start(tag) => {
                 let native = match events.resolver().resolve_element(tag.name()).0 {
                     ResolveResult::Bound(namespace) => namespace.0 == NAMESPACE,
-                    _ => extent == Extent::Rules,
+                    ResolveResult::Unbound if reader.open.is_empty() => {
+                        reader.lacks_namespace = true;
+                        true
+                    }
+                    ResolveResult::Unbound => reader.lacks_namespace,
+                    ResolveResult::Unknown(_) => extent == Extent::Rules,
                 };
                 reader.flush(span.clone())?;
                 let element = reader.element(&tag, native, span)?;
@@ -124,7 +142,7 @@ impl Reader<'_> {
             (Some(Kind::Rule | Kind::Item | Kind::Foreign | Kind::OneOf), "item") => Kind::Item,
             (Some(Kind::Rule | Kind::Item | Kind::Foreign), "one-of") => Kind::OneOf,
             (Some(Kind::Rule | Kind::Item | Kind::Foreign), "token") => Kind::Token,
-            (Some(Kind::Rule | Kind::Item | Kind::Foreign), "tag") => Kind::Tag,
+            (Some(Kind::Rule | Kind::Item | Kind::Foreign | Kind::OneOf), "tag") => Kind::Tag,
             (Some(Kind::Rule | Kind::Item | Kind::Foreign), "ruleref") => Kind::RuleRef,
             _ => return Err(self.error(&span, format!("`<{name}>` cannot stand here"))),
         };
@@ -152,6 +170,7 @@ impl Reader<'_> {
             Kind::Grammar => self.header(&element)?,
             Kind::Item if self.parent() == Some(Kind::OneOf) => {
                 self.body.weigh(self.number(&element, "weight")?.unwrap_or(1.0), span.clone())?;
+                self.place_early_tags();
                 self.body.open(span)?;
             }
             Kind::Item | Kind::OneOf | Kind::Foreign => self.body.open(span)?,
@@ -162,13 +181,30 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn header(&mut self, grammar: &Element) -> Parsed<()> {
-        if grammar.get("version") != Some("1.0") {
-            return Err(self.error(&grammar.span, "the grammar must declare `version=\"1.0\"`"));
+    fn place_early_tags(&mut self) {
+        for (text, span) in std::mem::take(&mut self.early_tags) {
+            self.body.tag(&text, false, span);
         }
+    }
+
+    fn header(&mut self, grammar: &Element) -> Parsed<()> {
+        let span = || grammar.span.clone();
+        match grammar.get("version") {
+            Some("1.0") => {}
+            Some(_) => return Err(self.error(&span(), "the grammar must declare `version=\"1.0\"`")),
+            None => {
+                self.module.tolerate(span(), "a grammar must declare its version", "add `version=\"1.0\"`")
+            }
+        }
+        if self.lacks_namespace {
+            let help = format!("add `xmlns=\"{NAMESPACE}\"`");
+            self.module.tolerate(span(), "a grammar must declare its namespace", &help);
+        }
+        self.module.language = grammar.get("xml:lang").map(str::to_owned);
+        self.module.set_tag_format(grammar.get("tag-format").unwrap_or_default());
         self.module.set_mode(grammar.get("mode").unwrap_or("voice"), grammar.span.clone())?;
         if !self.module.dtmf && grammar.get("xml:lang").is_none() {
-            return Err(self.module.lacks_language(grammar.span.clone(), "xml:lang=\"en-US\""));
+            self.module.lacks_language(span(), "xml:lang=\"en-US\"");
         }
         self.module.root = grammar.get("root").map(|root| (root.to_owned(), grammar.span.clone()));
         self.module.base = grammar.get("xml:base").map(str::to_owned);
@@ -207,6 +243,11 @@ impl Reader<'_> {
         let text = std::mem::take(&mut self.text);
         let span = std::mem::replace(&mut self.text_start, next.end).min(next.start)..next.start;
         match self.parent() {
+            Some(Kind::Tag) if self.open.iter().rev().nth(1).is_some_and(|it| it.kind == Kind::OneOf) => {
+                let help = "it is taken to belong to the item that follows; move it into that";
+                self.module.tolerate(span.clone(), "a `<one-of>` can hold only items", help);
+                self.early_tags.push((text, span));
+            }
             Some(Kind::Tag) => self.body.tag(&text, false, span),
             _ if text.trim().is_empty() => {}
             Some(Kind::Ignored) => {}
@@ -244,7 +285,7 @@ impl Reader<'_> {
             Kind::OneOf if self.body.is_empty() => {
                 Err(self.error(&element.span, "a `<one-of>` needs an `<item>`"))
             }
-            Kind::OneOf => self.body.close(span),
+            Kind::OneOf => self.body.close(span).map(|()| self.place_early_tags()),
             Kind::Item | Kind::Foreign => self.end_item(&element, span),
             _ => Ok(()),
         }
