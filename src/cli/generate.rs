@@ -2,7 +2,7 @@
 
 use super::flags::GrammarFlags;
 use super::json;
-use super::output::{Outcome, plain, say};
+use super::output::{Outcome, plain, report, say};
 use chartlog::{Parser, SemiringKind};
 use chartlog_parsers::text;
 use rand::rngs::StdRng;
@@ -37,7 +37,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let prefix = text::words(&arguments.prefix);
     let mut seeds = StdRng::seed_from_u64(arguments.seed.unwrap_or_else(rand::random));
     for done in (0..arguments.count).step_by(BATCH) {
-        for reading in parser.generate(&prefix, BATCH.min(arguments.count - done), seeds.random())? {
+        let count = BATCH.min(arguments.count - done);
+        let (readings, warning) = parser.generate_with_warning(&prefix, count, seeds.random())?;
+        if let (Some(warning), 0) = (warning, done) {
+            report(&warning);
+        }
+        for reading in readings {
             if arguments.flags.engine.json {
                 let log_weight = json::number(reading.log_weight);
                 let tree = reading.tree.to_string();

@@ -107,3 +107,9 @@ pub fn diagnostic(kind: &str, diagnostic: &Error) -> Value {
     }
     object
 }
+
+/// For a sentence that is rejected. Both fields are `null` if the reason is unknown.
+pub fn add_rejection(object: &mut Value, rejection: Option<&chartlog::Rejection>) {
+    object["error_at"] = rejection.map(|it| it.at).into();
+    object["expected"] = json!(rejection.map(|it| &it.expected));
+}

@@ -175,19 +175,20 @@ fn as_json(
     if let Some(answers) = &parse.answers {
         object["answers"] = json!(answers);
     }
-    if let Some(rejection) = &parse.rejection {
-        object["error_at"] = rejection.at.into();
-        object["expected"] = json!(rejection.expected);
+    if !parse.accepted && matches!(subject, Subject::Words(_)) {
+        json::add_rejection(&mut object, parse.rejection.as_ref());
     }
     object
 }
 
 fn as_text(subject: Subject<'_>, parse: &Parse, semiring: SemiringKind, shown: Wanted) -> String {
-    let title = match (subject, &parse.rejection) {
-        (Subject::Words(words), Some(rejection)) => return people::rejection(words, rejection),
-        (Subject::Words([]), _) => "(the empty sentence)".to_owned(),
-        (Subject::Words(words), _) => words.join(" "),
-        (Subject::Lattice(lattice), _) => lattice.name.clone().unwrap_or_else(|| "(the lattice)".to_owned()),
+    let title = match subject {
+        Subject::Words(words) if !parse.accepted => {
+            return people::rejection(words, parse.rejection.as_ref());
+        }
+        Subject::Words([]) => "(the empty sentence)".to_owned(),
+        Subject::Words(words) => words.join(" "),
+        Subject::Lattice(lattice) => lattice.name.clone().unwrap_or_else(|| "(the lattice)".to_owned()),
     };
     let verdict = match (&parse.count, semiring) {
         _ if !parse.accepted => "rejected: no path is a sentence".to_owned(),

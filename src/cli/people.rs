@@ -78,8 +78,12 @@ pub fn readings(readings: &[Reading], with_words: bool) -> String {
 }
 
 /// The sentence, with a caret under the word where it fails and what would have fitted there.
-pub fn rejection(words: &[String], rejection: &Rejection) -> String {
+pub fn rejection(words: &[String], rejection: Option<&Rejection>) -> String {
     let words: Vec<_> = words.iter().map(|word| plain(word)).collect();
+    let Some(rejection) = rejection else {
+        let unknown = "where it goes wrong and what was expected are unknown: they cost too much to find";
+        return format!("{}\nrejected; {unknown}", words.join(" "));
+    };
     let indent: usize = words[..rejection.at].iter().map(|word| measure_text_width(word) + 1).sum();
     let (width, cause) = match words.get(rejection.at) {
         Some(word) if rejection.unknown => (measure_text_width(word), "the grammar lacks this word"),

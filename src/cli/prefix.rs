@@ -136,12 +136,13 @@ impl Arguments {
         let rows: Vec<_> =
             [people::heading(&["word", "prefix weight", "surprisal"])].into_iter().chain(rows).collect();
         let mut parts = vec![people::table(&rows, &[1, 2])];
-        match &prefixes.rejection {
-            Some(rejection) => parts.push(people::rejection(words, rejection)),
-            None if prefixes.log_weight == f64::NEG_INFINITY => parts.push("not yet a sentence".to_owned()),
-            None => parts.push(format!("as a sentence: weight {}", people::weight(prefixes.log_weight))),
-        }
-        let next = prefixes.next.as_ref().zip(self.next).filter(|_| prefixes.rejection.is_none());
+        let is_dead = *prefixes.log_prefix.last().unwrap_or(&prefixes.log_total) == f64::NEG_INFINITY;
+        parts.push(match prefixes.log_weight {
+            _ if is_dead => people::rejection(words, prefixes.rejection.as_ref()),
+            f64::NEG_INFINITY => "not yet a sentence".to_owned(),
+            log_weight => format!("as a sentence: weight {}", people::weight(log_weight)),
+        });
+        let next = prefixes.next.as_ref().zip(self.next).filter(|_| !is_dead);
         parts.extend(next.map(|(next, top)| people::next(next, top)));
         if !prefixes.best.is_empty() {
             parts.push(people::readings(&prefixes.best, true));

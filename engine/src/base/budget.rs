@@ -45,6 +45,8 @@ pub struct Budget {
     deadline: Option<Instant>,
     steps: u64,
     next_check: u64,
+    /// The bytes of the terms that functions, such as unification, have made.
+    term_bytes: usize,
     pub work: Work,
     pub blame: Blame,
 }
@@ -55,7 +57,7 @@ impl Budget {
 
     pub fn new(limits: Limits, interrupt: Arc<AtomicBool>) -> Self {
         let (work, blame) = Default::default();
-        Self { limits, interrupt, deadline: None, steps: 0, next_check: 0, work, blame }
+        Self { limits, interrupt, deadline: None, steps: 0, next_check: 0, term_bytes: 0, work, blame }
     }
 
     /// Sets the deadline for a request, of whose time some is `spent` already.
@@ -68,6 +70,7 @@ impl Budget {
     pub fn restart(&mut self) {
         self.steps = 0;
         self.next_check = 0;
+        self.term_bytes = 0;
         self.blame.clause = None;
     }
 
@@ -81,6 +84,13 @@ impl Budget {
     #[inline]
     pub fn spend_on_weight(&mut self, bytes: usize) -> Result<(), Halt> {
         if bytes == 0 { Ok(()) } else { self.spend((bytes / 128).saturating_pow(2) + bytes / 16) }
+    }
+
+    /// Accounts for new terms. One join can make any number of them before it derives a row.
+    #[inline]
+    pub fn spend_on_terms(&mut self, bytes: usize) -> Result<(), Halt> {
+        self.term_bytes += bytes;
+        self.check_memory(self.term_bytes)
     }
 
     /// Fails if a structure of this size would pass the limit on a chart.

@@ -248,7 +248,10 @@ impl<'a> Join<'a> {
                     {
                         return self.steps(steps, 0, emit);
                     }
-                    match apply(terms, unifier, *function, &arguments) {
+                    let before = terms.allocated;
+                    let value = apply(terms, unifier, *function, &arguments);
+                    self.budget.spend_on_terms(terms.allocated - before)?;
+                    match value {
                         Ok(Some(value)) if bind(terms, &mut self.values, into, value) => {}
                         Ok(_) => return Ok(()),
                         Err(halt) => return self.confirm(halt, *function, detour),

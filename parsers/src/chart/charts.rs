@@ -3,6 +3,7 @@
 //! Every query takes the same three steps: [`Charts::start`] the engine for its quantity,
 //! [`Charts::load`] the input, and read an [`Output`] of the [`Chart`] that this gives.
 
+use super::allowance::allowance;
 use super::engine::{AnyEngine, ChartEngine, Visitor, number};
 use super::options::{Options, SemiringKind};
 use super::programs::{ACCEPTED, Output, Programs, Quantity, Recipe};
@@ -105,7 +106,8 @@ impl Charts {
     fn prepare(&self, quantity: Quantity) -> Result<(Recipe, chartlog_engine::Options), Diagnostic> {
         let recipe = self.programs.build(quantity)?;
         let (local, demands) = (LOCAL.map(str::to_owned).to_vec(), recipe.outputs.demands());
-        let runtime = Runtime { clock: self.clock.clone(), ..self.options.runtime() };
+        let mut runtime = Runtime { clock: self.clock.clone(), ..self.options.runtime() };
+        runtime.limits = allowance(quantity, self.formalism.profile(), &self.grammar, runtime.limits);
         Ok((recipe, chartlog_engine::Options { local, demands, runtime }))
     }
 

@@ -6,6 +6,7 @@
 //! Nothing here or in a later layer undoes a request. Each stages its facts, commits them, and only then
 //! writes down what has changed. If the commit is refused, the engine has already taken the facts back.
 
+mod allowance;
 mod charts;
 mod engine;
 mod options;

@@ -105,6 +105,10 @@ impl Options {
         if self.peers() > 1 { 32 * self.peers() } else { 1 }
     }
 
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
     pub(crate) fn peers(&self) -> usize {
         self.cluster.as_ref().map_or(self.workers.max(1), Cluster::peers)
     }

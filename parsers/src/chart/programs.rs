@@ -29,8 +29,12 @@ pub(crate) enum Quantity {
     WholeByDefault,
     /// The same with `draft` in place of `goal`, for an input that ends in a loop over all words.
     Drafts,
+    /// [`Quantity::Drafts`] on a budget, since there is another way to draw sentences.
+    Samples,
     /// At every position: the weight as a sentence, the prefix weight and the next words.
     Prefixes,
+    /// The same on a budget, to tell where a sentence went wrong.
+    Rejection,
     /// The weight as a sentence, and a prefix weight that is only true or false, which is cheaper.
     Viability,
     /// The derivations of the whole input, and the witness of each constituent.
@@ -110,13 +114,15 @@ impl Programs {
     pub fn build(&self, quantity: Quantity) -> Result<Recipe, Diagnostic> {
         let every_constituent = matches!(quantity, Quantity::Forest | Quantity::Marginals);
         let algorithm = match quantity {
-            Quantity::Prefixes | Quantity::Viability => return self.streaming(quantity),
-            Quantity::WholeByDefault | Quantity::Drafts => &self.default,
+            Quantity::Prefixes | Quantity::Rejection | Quantity::Viability => {
+                return self.streaming(quantity);
+            }
+            Quantity::WholeByDefault | Quantity::Drafts | Quantity::Samples => &self.default,
             _ if every_constituent && !offers(&self.chosen, "constituent", 2) => &self.default,
             _ => &self.chosen,
         };
         let (mut added, mut outputs) = (INPUT.clone(), vec![(Output::Whole, ACCEPTED.into())]);
-        if quantity == Quantity::Drafts {
+        if matches!(quantity, Quantity::Drafts | Quantity::Samples) {
             added = rename(added, "goal", "draft");
         } else if offers(algorithm, "answer", 2) {
             added.append(read(ANSWER));

@@ -23,6 +23,10 @@ impl Profile {
     pub const fn new(name: &'static str, default_algorithm: &'static str, rule_columns: usize) -> Self {
         Self { name, parsed_as: name, default_algorithm, rule_columns }
     }
+
+    pub fn is_context_free(self) -> bool {
+        self.name == "context-free"
+    }
 }
 
 pub(crate) trait Formalism: Sync {

@@ -1,25 +1,25 @@
-//! The best derivations, and sampled ones, as trees.
+//! The best derivations, as trees.
 //!
 //! The engine finds derivations, and the formalism reads each as a tree from the order of its facts.
 //! The completions of a prefix are the derivations of a lattice that ends in a loop over all words. For
 //! a unification grammar these are only *drafts*, and those whose categories do not unify are dropped.
 
-use crate::chart::{ACCEPTED, Chart, Charts, Outcomes, Output, Quantity, SemiringKind, only};
+use crate::chart::{ACCEPTED, Charts, Outcomes, Quantity, SemiringKind, only};
 use crate::formalism::{Input, RULE, WORD};
 use crate::model::Reading;
-use chartlog_engine::semiring::{Inside, NBest, Viterbi, ViterbiDerivation};
+use chartlog_engine::semiring::{NBest, Viterbi, ViterbiDerivation};
 use chartlog_engine::{Failure, Item, Proofs};
 use chartlog_rules::Diagnostic;
 
 /// How many drafts are looked at for the best completions, and drawn for one sample, before giving up.
-const MOST_DRAFTS: usize = 2000;
+pub(super) const MOST_DRAFTS: usize = 2000;
 
 /// The n-best semiring keeps that many derivations of every item, in an engine for each number. More
 /// are searched for.
 const MOST_KEPT: usize = 32;
 
 /// The readings of one input, or `None` if its derivations are not in the order of a tree.
-type Readings = Option<Vec<Reading>>;
+pub(super) type Readings = Option<Vec<Reading>>;
 
 /// Up to `count` readings of each input, best first. There are none where they get better without end.
 pub(crate) fn best(charts: &mut Charts, inputs: &[&Input], count: usize) -> Outcomes<Vec<Reading>> {
@@ -60,60 +60,6 @@ fn best_drafts(charts: &mut Charts, input: &Input, count: usize) -> Result<Vec<R
         }
         asked = asked.saturating_mul(8).min(most);
     }
-}
-
-/// Sentences that begin with `prefix`, each drawn in proportion to its weight.
-pub(crate) fn sample(
-    charts: &mut Charts,
-    prefix: &Input,
-    count: usize,
-    seed: u64,
-) -> Result<Vec<Reading>, Diagnostic> {
-    let input = prefix.with_any_ending(&charts.grammar);
-    let exact = [Quantity::Whole, Quantity::WholeByDefault];
-    for &quantity in if charts.programs.has_drafts() { &[Quantity::Drafts][..] } else { &exact } {
-        let engine = charts.start(quantity, Inside)?;
-        let chart = charts.load(engine, &input)?;
-        let total = charts.value(chart, Output::Whole, &[]).weight;
-        if total.is_zero() && input.end() == 0 {
-            return Err(Diagnostic::error("the grammar has no sentences"));
-        } else if total.is_zero() {
-            return Err(Diagnostic::error("no sentence begins with these words"));
-        } else if total.is_infinite() {
-            let error = Diagnostic::error("the weights of the sentences have no finite sum");
-            return Err(error.with_help("--normalize makes them probabilities"));
-        }
-        if let Some(readings) = draw(charts, chart, &input, count, seed)? {
-            return Ok(readings);
-        }
-    }
-    Err(unreadable())
-}
-
-/// Draws again for each draft that is no derivation, which leaves the others in their true proportions.
-fn draw(
-    charts: &mut Charts,
-    chart: Chart,
-    input: &Input,
-    count: usize,
-    seed: u64,
-) -> Result<Readings, Diagnostic> {
-    let (mut readings, mut misses) = (Vec::new(), 0);
-    for round in 0_u64.. {
-        let wanted = (count - readings.len()).max(misses);
-        let seed = seed.wrapping_add(round.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let proofs = charts.typed::<Inside>(chart.engine).sample(chart.space, ACCEPTED, &[], wanted, seed);
-        let Some(drafts) = read_proofs(charts, input, proofs)? else { return Ok(None) };
-        let before = readings.len();
-        readings.extend(drafts.into_iter().filter(|draft| !draft.spurious).take(count - before));
-        misses = if readings.len() == before { misses + wanted } else { 0 };
-        if readings.len() == count {
-            break;
-        } else if misses >= MOST_DRAFTS {
-            return Err(too_few_drafts());
-        }
-    }
-    Ok(Some(readings))
 }
 
 /// Reads the derivations off the weight itself, if the user's semiring keeps them.
@@ -160,7 +106,7 @@ fn may_repeat(inputs: &[&Input], count: usize) -> bool {
     count > 1 && inputs.iter().any(|input| !input.is_deterministic())
 }
 
-fn read_proofs(
+pub(super) fn read_proofs(
     charts: &Charts,
     input: &Input,
     found: Result<Proofs, Failure>,
@@ -178,11 +124,11 @@ fn read(charts: &Charts, input: &Input, mut facts: Vec<&Item>, log_weight: f64) 
     Some(Reading { log_weight, ..charts.formalism.read(&charts.grammar, input, &facts)? })
 }
 
-fn too_few_drafts() -> Diagnostic {
+pub(super) fn too_few_drafts() -> Diagnostic {
     Diagnostic::error(format!("no sentence was found whose categories unify, in {MOST_DRAFTS} tries"))
         .with_help("the grammar constrains words that are not yet read by more than can be foreseen")
 }
 
-fn unreadable() -> Diagnostic {
+pub(super) fn unreadable() -> Diagnostic {
     Diagnostic::error("a derivation could not be read as a tree")
 }

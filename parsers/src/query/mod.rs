@@ -6,15 +6,17 @@ mod best;
 mod forest;
 mod marginals;
 mod next;
+mod sample;
 mod usage;
 mod weights;
 
-pub(crate) use best::{best, completions, sample};
+pub(crate) use best::{best, completions};
 pub(crate) use forest::{constituents, forest};
 pub use marginals::Marginal;
 pub(crate) use marginals::marginals;
 pub use next::{Next, NextWord, Rejection};
 pub(crate) use next::{divergence, next, next_at, rejection};
+pub(crate) use sample::sample;
 pub(crate) use usage::{RuleUses, origins, rule_uses, unused_rules};
 pub use weights::{Parse, Prefixes, Wanted};
 pub(crate) use weights::{answers, parse, prefixes, weigh};

@@ -85,10 +85,18 @@ pub(crate) fn next(charts: &mut Charts, input: &Input) -> Result<Next, Diagnosti
     next_at(charts, chart, input.end())
 }
 
+/// `None` if finding out passes a limit, which must not cost the answer that the sentence is rejected.
+pub(crate) fn rejection(charts: &mut Charts, input: &Input) -> Result<Option<Rejection>, Diagnostic> {
+    match find_rejection(charts, input) {
+        Err(error) if charts.options.is_interrupted() => Err(error),
+        found => Ok(found.ok()),
+    }
+}
+
 /// `input` must be a sentence, or have alternatives only at single positions.
-pub(crate) fn rejection(charts: &mut Charts, input: &Input) -> Result<Rejection, Diagnostic> {
+fn find_rejection(charts: &mut Charts, input: &Input) -> Result<Rejection, Diagnostic> {
     debug_assert!(input.is_path(), "positions count words only along a path");
-    let engine = charts.start(Quantity::Prefixes, Boolean)?;
+    let engine = charts.start(Quantity::Rejection, Boolean)?;
     let chart = charts.load(engine, input)?;
     let is_viable = |&&at: &&i64| !charts.value(chart, Output::Prefix, &[at.into()]).weight.is_zero();
     let at = input.positions[1..].iter().take_while(is_viable).count();

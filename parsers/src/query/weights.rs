@@ -42,7 +42,7 @@ pub struct Parse {
     pub forest: Option<Forest>,
     /// The marginals, if wanted.
     pub marginals: Option<Vec<Marginal>>,
-    /// Where it went wrong, if it did and that is wanted.
+    /// Where it went wrong, if it did, and that is wanted and can be found within its budget.
     pub rejection: Option<Rejection>,
 }
 
@@ -60,7 +60,7 @@ pub struct Prefixes {
     pub next: Option<Next>,
     /// The best sentences that begin with the words.
     pub best: Vec<Reading>,
-    /// Where the words stop being a prefix, if they do and that is wanted.
+    /// Where the words stop being a prefix, if they do, and that is wanted and can be found within its budget.
     pub rejection: Option<Rejection>,
     /// Names the cause, if a prefix weight is infinite.
     pub warning: Option<Diagnostic>,
@@ -113,7 +113,7 @@ pub(crate) fn parse(charts: &mut Charts, inputs: &[&Input], wanted: Wanted) -> O
             answers: answers(charts, chart)?,
             forest: wanted.forest.then(|| forest(charts, input)).transpose()?,
             marginals: wanted.marginals.then(|| marginals(charts, input)).transpose()?,
-            rejection: (wanted.rejection && !accepted).then(|| rejection(charts, input)).transpose()?,
+            rejection: if wanted.rejection && !accepted { rejection(charts, input)? } else { None },
         })
     });
     Ok(parses.collect())
@@ -151,7 +151,7 @@ pub(crate) fn prefixes(
             } else {
                 Vec::new()
             },
-            rejection: (wanted.rejection && is_dead).then(|| rejection(charts, input)).transpose()?,
+            rejection: if wanted.rejection && is_dead { rejection(charts, input)? } else { None },
             warning: diverges.then(|| divergence(charts, chart)).transpose()?,
         })
     });

@@ -91,13 +91,25 @@ impl Parser {
         Ok(expected.collect())
     }
 
-    /// Draws sentences that begin with `prefix`, each in proportion to its weight.
+    /// Draws sentences that begin with `prefix`, each in proportion to its weight. Where the weights have
+    /// no finite sum, or a unification grammar hides them, short sentences are favoured.
     pub fn generate(
         &mut self,
         prefix: &[impl AsRef<str>],
         count: usize,
         seed: u64,
     ) -> Result<Vec<Reading>, Diagnostic> {
+        Ok(self.generate_with_warning(prefix, count, seed)?.0)
+    }
+
+    /// The same, with a warning if the sentences are not drawn by weight.
+    #[doc(hidden)]
+    pub fn generate_with_warning(
+        &mut self,
+        prefix: &[impl AsRef<str>],
+        count: usize,
+        seed: u64,
+    ) -> Result<(Vec<Reading>, Option<Diagnostic>), Diagnostic> {
         let input = self.input(InputId::TEMPORARY, prefix)?;
         query::sample(&mut self.charts, &input, count, seed)
     }

@@ -133,9 +133,9 @@ impl Stream<'_> {
         self.ask(query::marginals)
     }
 
-    /// Why the input is not a sentence, if it is not.
+    /// Why the input is not a sentence, if it is not and the reason can be found within its budget.
     pub fn rejection(&mut self) -> Result<Option<Rejection>, Diagnostic> {
-        if self.state().status == Status::Complete { Ok(None) } else { self.ask(query::rejection).map(Some) }
+        if self.state().status == Status::Complete { Ok(None) } else { self.ask(query::rejection) }
     }
 
     /// The weight of the input as a sentence, in a semiring of the caller's own. The first value

@@ -53,3 +53,51 @@ fn an_edit_that_would_not_end_is_refused_and_changes_nothing() {
     assert!(message.contains("limit") && message.contains("n(s(A)) --> n(A)."), "{message}");
     assert_eq!((session.state(), session.grammar().rules().len()), (before, 1));
 }
+
+/// Its unread words have 4^7 values at the first level alone.
+const BUSHY: &str = "s --> e(A), [and], e(A).\n\
+    e(t(A,B,C,D,E,F,G)) --> [go], e(A), e(B), e(C), e(D), e(E), e(F), e(G).\n\
+    e(a) --> [a].  e(b) --> [b].  e(c) --> [c].  e(d) --> [d].";
+
+#[test]
+fn a_rejection_is_answered_though_its_reason_costs_too_much() {
+    let mut parser = Parser::new(grammar(BUSHY), &Options::default()).unwrap();
+    let mut wanted = Wanted::default();
+    wanted.rejection = true;
+    let parsed = parser.parse(&words("a and b"), wanted).unwrap();
+    assert_eq!((parsed.accepted, parsed.rejection), (false, None));
+    assert!(parser.parse(&words("a and a"), wanted).unwrap().accepted);
+}
+
+#[test]
+fn unification_counts_toward_the_limit_on_memory() {
+    let mut options = Options::default();
+    options.limits.max_chart_size = 10;
+    let mut parser = Parser::new(grammar(BUSHY), &options).unwrap();
+    let message = parser.prefixes(&words("a"), Wanted::default()).unwrap_err().to_string();
+    assert!(message.contains("--max-chart-size"), "{message}");
+}
+
+#[test]
+fn whatever_parses_generates_sentences_that_it_accepts() {
+    let mut options = Options::default();
+    options.limits.max_chart_size = 10;
+    for (text, prefix) in [
+        (BUSHY, "b"),
+        ("S -> S S | 'a'", "a a a"),
+        ("s --> [X, X].", ""),
+        ("s --> [N], {N > 41}, [M], {M is 2 * N}.", ""),
+        ("s --> n, [and], s ; n.  n --> [W], {noun(W)}.  noun(owl).  noun(cat).", "cat and"),
+        ("s --> [W], {words(Ws), member(W, Ws)}.  words([a, b, c, d, e, f]).", ""),
+        ("s --> c(40).  c(0) --> [].  c(N) --> {N > 0, M is N - 1}, [x], c(M).", ""),
+    ] {
+        let mut parser = Parser::new(grammar(text), &options).unwrap();
+        let readings =
+            parser.generate(&words(prefix), 5, 1).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(readings.len(), 5);
+        for reading in readings {
+            assert!(reading.words.join(" ").starts_with(prefix), "{text}");
+            assert!(parser.parse(&reading.words, Wanted::default()).unwrap().accepted, "{text}");
+        }
+    }
+}

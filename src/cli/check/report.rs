@@ -75,25 +75,26 @@ impl Report {
         let needs_reason = verdict.count.is_ok()
             && (!verdict.passed() || change.is_some_and(|change| change.kind == ChangeKind::Ambiguous));
         let mut stream = session.stream(&verdict.stream);
-        let rejection = if needs_reason { stream.rejection()? } else { None };
-        let readings = if needs_reason && rejection.is_none() { stream.best(2)? } else { Vec::new() };
+        let is_rejected = needs_reason && stream.state().status != chartlog::Status::Complete;
+        let rejection = if is_rejected { stream.rejection()? } else { None };
+        let readings = if needs_reason && !is_rejected { stream.best(2)? } else { Vec::new() };
         if self.json {
             let mut object = json::verdict(verdict);
             if let Some(Change { kind, was }) = change {
                 object["change"] = name(kind).into();
                 object["was"] = was.map(Count::to_string).into();
             }
-            if let Some(rejection) = rejection {
-                object["error_at"] = rejection.at.into();
-                object["expected"] = json!(rejection.expected);
+            if is_rejected {
+                json::add_rejection(&mut object, rejection.as_ref());
             } else if needs_reason {
                 object["best"] = json::best(&readings, session.grammar(), false);
             }
             return say(object);
         }
-        let reason = match rejection {
-            Some(rejection) => people::rejection(&verdict.words, &rejection),
-            None => format!("{}\n{}", plain(&verdict.words.join(" ")), parses(&readings)),
+        let reason = if is_rejected {
+            people::rejection(&verdict.words, rejection.as_ref())
+        } else {
+            format!("{}\n{}", plain(&verdict.words.join(" ")), parses(&readings))
         };
         say(format!("{}\n    {}", self.headline(verdict, change), reason.trim_end().replace('\n', "\n    ")))
     }
