@@ -41,9 +41,19 @@ const speech = {
 /** @type {Syntax} */
 const xml = { comment: /<!--.*?(?:-->|$)/u, string: /"[^"]*"/u, head: /<[/?]?[\w:-]+|[/?]?>/u };
 
+/** @type {Syntax} */
+const gbnf = {
+  comment: /#.*/u,
+  string: /"(?:\\.|[^"\\])*"|\[(?:\\.|[^\]\\])*\]/u,
+  number: /@\s*[\d.eE+-]+|\{[\d\s,]*\}/u,
+  head: /^\s*[\w-]+(?=\s*::=)/u,
+  operator: /::=|[|()*+?.]/u,
+};
+
 /** @type {Record<string, Syntax>} */
 const syntaxes = {
   dcg: prolog,
+  gbnf,
   jsgf: speech,
   "srgs-abnf": speech,
   "srgs-xml": xml,

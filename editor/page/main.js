@@ -17,6 +17,7 @@ const box = find("#words", HTMLInputElement);
 const saveButton = find("#save", HTMLButtonElement);
 /** What is out of date. One request is under way at a time, so fast typing never builds a queue. */
 const due = { check: false, settle: false, inspect: false };
+let isCharacters = false;
 let isBusy = false;
 let wasUnreachable = false;
 let rank = 0;
@@ -78,6 +79,7 @@ async function check() {
   }
   if (format && format !== find("#format").textContent) grammar.code.colourAs(format);
   find("#format").textContent = format;
+  isCharacters = format === "gbnf";
   find("#timing").textContent = `updated in ${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`;
   showProblems(problems, grammar);
   suite.show(verdicts, problems.loaded);
@@ -91,9 +93,21 @@ async function inspect() {
   const inspection = await api.inspect(box.value, rank);
   if (!inspection) return;
   if (!due.inspect) rank = inspection.parse?.rank ?? 0;
-  showSentence(inspection, (words) => setSentence(`${words.join(" ")} `));
+  showSentence(inspection, (words) => setSentence(textOf(words, " ")));
   showParse(inspection, grammar);
   showChart(inspection);
+}
+
+/**
+ * What the box holds for some words. Of a text's characters, those that it cannot show are escaped between
+ * backquotes, and a class that was chosen from the next characters is left for the user to type.
+ * @param {string[]} words
+ */
+function textOf(words, end = "") {
+  if (!isCharacters) return words.join(" ") + end;
+  const text = words.filter((word) => [...word].length === 1).join("");
+  if (!/[\n\r]|^`/u.test(text)) return text;
+  return `\`${text.replaceAll("\\", "\\\\").replaceAll("\n", "\\n").replaceAll("\r", "\\r")}\``;
 }
 
 /** @param {string} text */
@@ -105,7 +119,7 @@ function setSentence(text) {
 
 /** Puts the sentence under the suite's caret in the box. */
 function followSuite() {
-  const text = suite.current?.words.join(" ");
+  const text = suite.current && textOf(suite.current.words);
   if (document.activeElement !== sentences.code.area || text === undefined || text === followed) return;
   setSentence((followed = text));
 }
@@ -187,10 +201,11 @@ isBusy = true;
 find("#timing").textContent = "parsing the suite…";
 const first = await api.check(grammarFile.text, sentences.code.text).catch(complain);
 if (first) {
+  isCharacters = first.format === "gbnf";
   suite.show(first.verdicts, first.problems.loaded);
   const shown = first.verdicts.find(({ passed }) => !passed) ?? first.verdicts[0];
   sentences.code.scrollTo(shown?.line ?? 1);
-  box.value ||= shown?.words.join(" ") ?? "";
+  box.value ||= shown ? textOf(shown.words) : "";
 }
 isBusy = false;
 changed("opened");

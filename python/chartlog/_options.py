@@ -74,12 +74,14 @@ def engine_options(
     return {"semiring": semiring, "algorithm": native, "unknown": unknown, "workers": workers, "limits": limits}
 
 
-def split(words: Words) -> list[str]:
+def split(words: Words, characters: bool = False) -> list[str]:
+    if characters:
+        return list("".join(words))
     return words.split() if isinstance(words, str) else list(words)
 
 
-def split_all(sentences: Iterable[Words]) -> list[list[str]]:
+def split_all(sentences: Iterable[Words], characters: bool = False) -> list[list[str]]:
     # A string would pass for sentences of one letter each.
     if isinstance(sentences, str):
         raise Error("expected several sentences, not one string")
-    return [split(sentence) for sentence in sentences]
+    return [split(sentence, characters) for sentence in sentences]

@@ -18,7 +18,7 @@ from ._results import Parse, Prefixes, Reading
 class Parser:
     """Parses whole sentences and lattices. A sentence is a list of words, or a string to split at white space.
 
-    The arguments are those of `Session`.
+    Under a grammar of characters it is a text. The arguments are those of `Session`.
     """
 
     def __init__(
@@ -32,6 +32,7 @@ class Parser:
         limits: Limits | None = None,
     ) -> None:
         self._native = _native.Parser(grammar._native, engine_options(semiring, algorithm, unknown, workers, limits))
+        self._characters = grammar._native.is_characters()
         self._wants_forest = semiring == "forest"
 
     def parse(
@@ -47,7 +48,7 @@ class Parser:
         self, sentences: Iterable[Words], *, best: int = 1, forest: bool = False, marginals: bool = False
     ) -> list[Parse]:
         """Parses sentences side by side on the workers."""
-        rows = self._native.parse(split_all(sentences), self._wanted(best, forest, marginals))
+        rows = self._native.parse(split_all(sentences, self._characters), self._wanted(best, forest, marginals))
         return [_results.parse(row) for row in rows]
 
     def _wanted(self, best: int, forest: bool, marginals: bool) -> _native.Wanted:
@@ -55,11 +56,11 @@ class Parser:
 
     def prefixes(self, sentence: Words) -> Prefixes:
         """Gives each word its prefix weight and surprisal."""
-        return self._prefixes([split(sentence)])[0]
+        return self._prefixes([split(sentence, self._characters)])[0]
 
     def prefixes_all(self, sentences: Iterable[Words]) -> list[Prefixes]:
         """The same for sentences side by side on the workers."""
-        return self._prefixes(split_all(sentences))
+        return self._prefixes(split_all(sentences, self._characters))
 
     def _prefixes(self, sentences: list[list[str]]) -> list[Prefixes]:
         rows = self._native.prefixes(sentences)
@@ -69,12 +70,12 @@ class Parser:
 
     def expected_rules(self, sentence: Words) -> dict[str, float]:
         """How often each rule is used, on average, in a derivation of the sentence that is drawn by weight."""
-        return dict(self._native.expected_rules(split(sentence)))
+        return dict(self._native.expected_rules(split(sentence, self._characters)))
 
     def generate(self, count: int = 1, *, prefix: Words = (), seed: int | None = None) -> list[Reading]:
         """Draws sentences that begin with `prefix`, each in proportion to its weight."""
         seed = random.getrandbits(64) if seed is None else seed
-        return _results.readings(self._native.generate(split(prefix), count, seed))
+        return _results.readings(self._native.generate(split(prefix, self._characters), count, seed))
 
 
 class Training(NamedTuple):

@@ -30,6 +30,7 @@ class _Shared:
     def __init__(self, native: _native.Session, grammar: Grammar) -> None:
         self.native = native
         self.grammar: Grammar | None = grammar
+        self.characters = grammar._native.is_characters()
         self.numbers = itertools.count(1)
         self.warned = False
         # The garbage collector may run in the middle of a request, so it only lists what to close.
@@ -101,7 +102,7 @@ class Session:
 
     def extend(self, words: Words) -> State:
         """Appends a list of words, or those of a string."""
-        return self._changed(self._native.extend(self._name, split(words)))
+        return self._changed(self._native.extend(self._name, split(words, self._shared.characters)))
 
     def push_alternatives(self, alternatives: Mapping[str, float] | Iterable[tuple[str, float]]) -> State:
         """Appends one position at which any of several words may stand, each with a plain weight."""
@@ -114,7 +115,7 @@ class Session:
 
     def set(self, words: Words) -> State:
         """Replaces the input. Only the difference is applied, be it at the end, the start or the middle."""
-        return self._changed(self._native.set(self._name, split(words)))
+        return self._changed(self._native.set(self._name, split(words, self._shared.characters)))
 
     def _changed(self, row: _native.State) -> State:
         state = State(*row)

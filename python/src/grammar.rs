@@ -53,6 +53,10 @@ impl Grammar {
         self.0.start()
     }
 
+    fn is_characters(&self) -> bool {
+        self.0.format().is_characters()
+    }
+
     fn vocabulary(&self) -> Vec<&str> {
         vocabulary(&self.0)
     }

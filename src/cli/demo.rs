@@ -27,7 +27,7 @@ pub fn run() -> Outcome {
         ]);
     }
     say(people::table(&rows, &[2, 4]))?;
-    say(format_args!("\n{}", people::readings(&session.best(1)?, false)))?;
+    say(format_args!("\n{}", people::readings(&session.best(1)?, None)))?;
 
     title("\n2. The last word is revised to one that the grammar lacks.")?;
     step(&mut session, "pop; push cat", |session| {
@@ -39,7 +39,7 @@ pub fn run() -> Outcome {
 
     title("\n4. A rule is retracted, and the other reading takes over.")?;
     step(&mut session, "remove VP -> VP PP", |session| session.remove_rule("VP -> VP PP").map(drop))?;
-    say(format_args!("\n{}", people::readings(&session.best(1)?, false)))?;
+    say(format_args!("\n{}", people::readings(&session.best(1)?, None)))?;
     say("\nNow try: chartlog prefix builtin:english \"the horse raced past the barn fell\"")
 }
 

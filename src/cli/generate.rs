@@ -4,7 +4,6 @@ use super::flags::GrammarFlags;
 use super::json;
 use super::output::{Outcome, plain, report, say};
 use chartlog::{Parser, SemiringKind};
-use chartlog_parsers::text;
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use serde_json::json;
@@ -33,8 +32,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     arguments.flags.engine.warn_unless_semiring(SemiringKind::Inside);
     let (grammar, options) = arguments.flags.load(&arguments.grammar)?;
+    let format = grammar.format();
     let mut parser = Parser::new(grammar, &options)?;
-    let prefix = text::words(&arguments.prefix);
+    let prefix = format.split(&arguments.prefix);
     let mut seeds = StdRng::seed_from_u64(arguments.seed.unwrap_or_else(rand::random));
     for done in (0..arguments.count).step_by(BATCH) {
         let count = BATCH.min(arguments.count - done);
@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
                 let tree = reading.tree.to_string();
                 say(json!({"words": reading.words, "log_weight": log_weight, "tree": tree}))?;
             } else {
-                say(plain(&reading.words.join(" ")))?;
+                say(plain(&reading.words.join(format.separator())))?;
             }
         }
     }

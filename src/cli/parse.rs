@@ -5,7 +5,7 @@ use super::flags::GrammarFlags;
 use super::output::{Outcome, plain, say, warn};
 use super::sentences::Sentences;
 use super::{json, people};
-use chartlog::{Error, Grammar, Lattice, LatticeOptions, Parse, Parser, SemiringKind, Wanted};
+use chartlog::{Error, Format, Grammar, Lattice, LatticeOptions, Parse, Parser, SemiringKind, Wanted};
 use chartlog_parsers::text::write_atomically;
 use console::style;
 use serde_json::json;
@@ -79,11 +79,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
             return say(as_json(subject, &parse, &grammar, options.semiring, shown));
         }
         let gap = if number > 1 { "\n" } else { "" };
-        say(format_args!("{gap}{}", as_text(subject, &parse, options.semiring, shown)))
+        say(format_args!("{gap}{}", as_text(subject, &parse, grammar.format(), options.semiring, shown)))
     };
     let Some(path) = &lattice.lattice else {
         return arguments.sentences.answer(
             &flags.engine,
+            grammar.format(),
             options.batch_size(),
             |batch| parser.parse_all(batch, wanted),
             |words, parse| show(Subject::Words(words), parse),
@@ -181,13 +182,19 @@ fn as_json(
     object
 }
 
-fn as_text(subject: Subject<'_>, parse: &Parse, semiring: SemiringKind, shown: Wanted) -> String {
+fn as_text(
+    subject: Subject<'_>,
+    parse: &Parse,
+    format: Format,
+    semiring: SemiringKind,
+    shown: Wanted,
+) -> String {
     let title = match subject {
         Subject::Words(words) if !parse.accepted => {
-            return people::rejection(words, parse.rejection.as_ref());
+            return people::rejection(words, parse.rejection.as_ref(), format);
         }
         Subject::Words([]) => "(the empty sentence)".to_owned(),
-        Subject::Words(words) => words.join(" "),
+        Subject::Words(words) => people::sentence(words, format),
         Subject::Lattice(lattice) => lattice.name.clone().unwrap_or_else(|| "(the lattice)".to_owned()),
     };
     let verdict = match (&parse.count, semiring) {
@@ -204,7 +211,10 @@ fn as_text(subject: Subject<'_>, parse: &Parse, semiring: SemiringKind, shown: W
         if shown.best > 0 && parse.best.is_empty() {
             parts.push("there is no best tree: a cycle makes trees better without end".to_owned());
         } else if shown.best > 0 {
-            parts.push(people::readings(&parse.best, matches!(subject, Subject::Lattice(_))));
+            parts.push(people::readings(
+                &parse.best,
+                matches!(subject, Subject::Lattice(_)).then_some(format),
+            ));
         }
         let is_unseen = |answer: &&String| {
             shown.best == 0 || parse.best.iter().all(|best| best.answer.as_ref() != Some(answer))

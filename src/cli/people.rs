@@ -2,8 +2,9 @@
 
 use super::output::plain;
 use chartlog::semiring::Wide;
-use chartlog::{Child, Forest, Marginal, Next, NextWord, Reading, Rejection};
+use chartlog::{Child, Forest, Format, Marginal, Next, NextWord, Reading, Rejection};
 use console::{Alignment, measure_text_width, pad_str, style};
+use std::borrow::Borrow;
 
 /// The most expected words that are listed.
 const EXPECTED: usize = 12;
@@ -56,11 +57,22 @@ pub fn bits(bits: f64) -> String {
     if bits.is_nan() { "-".to_owned() } else { format!("{:.2}", if bits.abs() < 1e-9 { 0.0 } else { bits }) }
 }
 
-pub fn readings(readings: &[Reading], with_words: bool) -> String {
+/// A word, or a character of a text. One that is only white space stands in quotes.
+pub fn word(word: &str) -> String {
+    if word.trim().is_empty() { format!("{word:?}") } else { plain(word).into_owned() }
+}
+
+/// Words or characters, on one line.
+pub fn sentence(words: &[impl Borrow<str>], format: Format) -> String {
+    plain(&words.join(format.separator())).replace('\n', "\\n").replace('\t', "\\t")
+}
+
+/// With the grammar's format, each reading shows its words too.
+pub fn readings(readings: &[Reading], with_words: Option<Format>) -> String {
     let blocks = readings.iter().zip(1..).map(|(reading, rank): (_, usize)| {
         let mut title = style(format!("{rank}. weight {}", weight(reading.log_weight))).dim().to_string();
-        if with_words {
-            title += &format!("  {}", plain(&reading.words.join(" ")));
+        if let Some(format) = with_words {
+            title += &format!("  {}", sentence(&reading.words, format));
         }
         let mut block = format!("{title}\n{}", plain(reading.tree.indented().trim_end()));
         if let Some(tree) = &reading.derivation {
@@ -78,20 +90,23 @@ pub fn readings(readings: &[Reading], with_words: bool) -> String {
 }
 
 /// The sentence, with a caret under the word where it fails and what would have fitted there.
-pub fn rejection(words: &[String], rejection: Option<&Rejection>) -> String {
-    let words: Vec<_> = words.iter().map(|word| plain(word)).collect();
+pub fn rejection(words: &[String], rejection: Option<&Rejection>, format: Format) -> String {
+    let words: Vec<_> = words.iter().map(|word| sentence(&[word.as_str()], format)).collect();
+    let gap = format.separator();
+    let unit = if format.is_characters() { "character" } else { "word" };
     let Some(rejection) = rejection else {
         let unknown = "where it goes wrong and what was expected are unknown: they cost too much to find";
-        return format!("{}\nrejected; {unknown}", words.join(" "));
+        return format!("{}\nrejected; {unknown}", words.join(gap));
     };
-    let indent: usize = words[..rejection.at].iter().map(|word| measure_text_width(word) + 1).sum();
+    let indent: usize = words[..rejection.at].iter().map(|word| measure_text_width(word) + gap.len()).sum();
     let (width, cause) = match words.get(rejection.at) {
-        Some(word) if rejection.unknown => (measure_text_width(word), "the grammar lacks this word"),
-        Some(word) => (measure_text_width(word), "this word cannot come here"),
-        None => (1, "the sentence stops short"),
+        Some(word) if rejection.unknown => {
+            (measure_text_width(word), format!("the grammar lacks this {unit}"))
+        }
+        Some(word) => (measure_text_width(word), format!("this {unit} cannot come here")),
+        None => (1, "the sentence stops short".to_owned()),
     };
-    let mut expected: Vec<String> =
-        rejection.expected.iter().take(EXPECTED).map(|word| plain(word).into_owned()).collect();
+    let mut expected: Vec<String> = rejection.expected.iter().take(EXPECTED).map(|it| word(it)).collect();
     if rejection.expected.len() > EXPECTED {
         expected.push(format!("and {} more", rejection.expected.len() - EXPECTED));
     }
@@ -104,11 +119,11 @@ pub fn rejection(words: &[String], rejection: Option<&Rejection>) -> String {
         expected.join(" ")
     };
     let caret = style(format!("{} {cause}", "^".repeat(width.max(1)))).red();
-    format!("{}\n{}{caret}\nexpected: {expected}", words.join(" "), " ".repeat(indent))
+    format!("{}\n{}{caret}\nexpected: {expected}", words.join(gap), " ".repeat(indent))
 }
 
 pub fn next(next: &Next, top: usize) -> String {
-    let row = |it: NextWord<'_>| vec![plain(it.word.unwrap_or("(the end)")).into_owned(), weight(it.log_p)];
+    let row = |it: NextWord<'_>| vec![word(it.word.unwrap_or("(the end)")), weight(it.log_p)];
     let rows = next.top(top).into_iter().map(row);
     table(&[heading(&["next", "probability"])].into_iter().chain(rows).collect::<Vec<_>>(), &[1])
 }

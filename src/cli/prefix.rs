@@ -5,7 +5,7 @@ use super::flags::{GrammarFlags, how_many};
 use super::output::{Outcome, plain, remark, report, say};
 use super::sentences::Sentences;
 use super::{json, people};
-use chartlog::{Error, Grammar, Parser, Prefixes, SemiringKind, Wanted};
+use chartlog::{Error, Format, Grammar, Parser, Prefixes, SemiringKind, Wanted};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -68,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             say(arguments.as_json(words, &prefixes, &grammar))
         } else if !arguments.tsv {
             let gap = if totals.read > 1 { "\n" } else { "" };
-            say(format_args!("{gap}{}", arguments.as_text(words, &prefixes)))
+            say(format_args!("{gap}{}", arguments.as_text(words, &prefixes, grammar.format())))
         } else if words.is_empty() {
             Ok(())
         } else {
@@ -76,7 +76,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
     };
     let work = |batch: &[&Vec<String>]| parser.prefixes_all(batch, wanted);
-    let outcome = arguments.sentences.answer(&flags.engine, options.batch_size(), work, show);
+    let outcome =
+        arguments.sentences.answer(&flags.engine, grammar.format(), options.batch_size(), work, show);
     match totals.summary().filter(|_| options.semiring == SemiringKind::Inside) {
         Some(summary) if for_people => say(format_args!("\n{summary}"))?,
         Some(summary) => remark(summary),
@@ -128,24 +129,24 @@ impl Arguments {
         object
     }
 
-    fn as_text(&self, words: &[String], prefixes: &Prefixes) -> String {
+    fn as_text(&self, words: &[String], prefixes: &Prefixes, format: Format) -> String {
         let rows = words.iter().zip(&prefixes.log_prefix).zip(prefixes.surprisal());
         let rows = rows.map(|((word, log), bits)| {
-            vec![plain(word).into_owned(), people::weight(*log), people::bits(bits), people::bar(bits)]
+            vec![people::word(word), people::weight(*log), people::bits(bits), people::bar(bits)]
         });
         let rows: Vec<_> =
             [people::heading(&["word", "prefix weight", "surprisal"])].into_iter().chain(rows).collect();
         let mut parts = vec![people::table(&rows, &[1, 2])];
         let is_dead = *prefixes.log_prefix.last().unwrap_or(&prefixes.log_total) == f64::NEG_INFINITY;
         parts.push(match prefixes.log_weight {
-            _ if is_dead => people::rejection(words, prefixes.rejection.as_ref()),
+            _ if is_dead => people::rejection(words, prefixes.rejection.as_ref(), format),
             f64::NEG_INFINITY => "not yet a sentence".to_owned(),
             log_weight => format!("as a sentence: weight {}", people::weight(log_weight)),
         });
         let next = prefixes.next.as_ref().zip(self.next).filter(|_| !is_dead);
         parts.extend(next.map(|(next, top)| people::next(next, top)));
         if !prefixes.best.is_empty() {
-            parts.push(people::readings(&prefixes.best, true));
+            parts.push(people::readings(&prefixes.best, Some(format)));
         }
         parts.join("\n")
     }

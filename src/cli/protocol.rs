@@ -4,6 +4,7 @@ use super::flags::EngineFlags;
 use super::output::{Outcome, say};
 use super::sentences;
 use chartlog::Error;
+use chartlog_parsers::text::Line;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
@@ -11,9 +12,16 @@ use serde_json::{Map, Value, json};
 /// in, or its error. A request's `id` is echoed.
 pub fn serve(
     flags: &EngineFlags,
+    answer: impl FnMut(Map<String, Value>, &mut Value) -> Result<(), Error>,
+) -> Outcome {
+    serve_lines(sentences::lines(None, flags)?, answer)
+}
+
+pub fn serve_lines(
+    lines: impl Iterator<Item = Result<Line, Error>>,
     mut answer: impl FnMut(Map<String, Value>, &mut Value) -> Result<(), Error>,
 ) -> Outcome {
-    for line in sentences::lines(None, flags)? {
+    for line in lines {
         say(reply(line?.text, &mut answer))?;
     }
     Ok(())

@@ -2,8 +2,8 @@
 
 use super::flags::EngineFlags;
 use super::output::{Outcome, Progress, Stop, report, say};
-use chartlog::Error;
-use chartlog_parsers::text::{self, Line, Lines};
+use chartlog::{Error, Format};
+use chartlog_parsers::text::{Line, Lines};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
@@ -24,11 +24,23 @@ pub fn lines(
     path: Option<&Path>,
     flags: &EngineFlags,
 ) -> Result<impl Iterator<Item = Result<Line, Error>> + use<>, Error> {
+    lines_for(Format::Nltk, path, flags)
+}
+
+/// The same for a grammar in this format. One of characters takes them as they are, even if they are only spaces.
+pub fn lines_for(
+    format: Format,
+    path: Option<&Path>,
+    flags: &EngineFlags,
+) -> Result<impl Iterator<Item = Result<Line, Error>> + use<>, Error> {
     let lines = match path.filter(|path| *path != Path::new("-")) {
         Some(path) => Lines::open(path, flags.encoding, &flags.limits())?,
         None => Lines::stdin(flags.encoding, &flags.limits()),
     };
-    Ok(lines.filter(|line| !matches!(line, Ok(Line { text: Ok(text), .. }) if text.trim().is_empty())))
+    let lines = if format.is_characters() { lines.verbatim() } else { lines };
+    let is_blank =
+        move |text: &str| if format.is_characters() { text.is_empty() } else { text.trim().is_empty() };
+    Ok(lines.filter(move |line| !matches!(line, Ok(Line { text: Ok(text), .. }) if is_blank(text))))
 }
 
 impl Sentences {
@@ -37,11 +49,12 @@ impl Sentences {
     pub fn answer<T>(
         &self,
         flags: &EngineFlags,
+        format: Format,
         batch_size: usize,
         mut work: impl FnMut(&[&Words]) -> Result<Vec<Result<T, Error>>, Error>,
         mut show: impl FnMut(&Words, T) -> Outcome,
     ) -> Outcome {
-        let arrivals = self.read(flags, batch_size)?;
+        let arrivals = self.read(flags, format, batch_size)?;
         let progress = self.progress(flags)?;
         let mut done = 0;
         let mut refused = false;
@@ -84,15 +97,16 @@ impl Sentences {
     fn read(
         &self,
         flags: &EngineFlags,
+        format: Format,
         ahead: usize,
     ) -> Result<mpsc::Receiver<Result<(usize, Result<Words, Error>), Error>>, Error> {
         let (sender, receiver) = mpsc::sync_channel(4 * ahead);
         if let Some(sentence) = &self.sentence {
-            _ = sender.send(Ok((1, Ok(text::words(sentence)))));
+            _ = sender.send(Ok((1, Ok(format.split(sentence)))));
             return Ok(receiver);
         }
-        let mut lines = lines(self.input.as_deref(), flags)?
-            .map(|line| line.map(|line| (line.number, line.text.map(|line| text::words(&line)))));
+        let mut lines = lines_for(format, self.input.as_deref(), flags)?
+            .map(move |line| line.map(|line| (line.number, line.text.map(|line| format.split(&line)))));
         std::thread::spawn(move || lines.try_for_each(|line| sender.send(line)));
         Ok(receiver)
     }

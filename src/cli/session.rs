@@ -2,9 +2,9 @@
 
 use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
-use super::json;
 use super::output::{Outcome, report};
-use super::protocol::{read_request, serve};
+use super::protocol::{read_request, serve_lines};
+use super::{json, sentences};
 use chartlog::{Error, SemiringKind, Session, Status};
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -46,7 +46,8 @@ struct Alternative {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let mut server = Server::new(arguments)?;
-    serve(&arguments.flags.engine, |request, reply| server.answer(request, reply))
+    let lines = sentences::lines_for(server.session.grammar().format(), None, &arguments.flags.engine)?;
+    serve_lines(lines, |request, reply| server.answer(request, reply))
 }
 
 pub struct Server {

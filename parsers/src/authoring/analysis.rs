@@ -2,10 +2,10 @@
 //!
 //! The sentence is the stream named `""`. Each answer costs only what changed since the last.
 
-use super::{Stamp, Workbench, review};
+use super::{Stamp, Workbench, review, suite};
 use crate::model::{Lint, Node, Reading};
 use crate::session::{Session, State, Status};
-use crate::{Prefixes, Wanted, text};
+use crate::{Prefixes, Wanted};
 use chartlog_rules::Diagnostic;
 use std::path::PathBuf;
 
@@ -94,7 +94,7 @@ impl Analysis {
     /// Inspects a sentence and its parse of the given `rank`, if any grammar has loaded.
     pub fn inspect(&mut self, sentence: &str, rank: usize) -> Result<Option<Inspection>, Diagnostic> {
         let Some(session) = &mut self.workbench.session else { return Ok(None) };
-        let words = text::words(sentence);
+        let words = suite::words(sentence, session.grammar().format());
         // The lengths differ if a grammar of another kind has brought a new session.
         if words != self.words || session.state().length != words.len() {
             session.set(&words)?;

@@ -18,12 +18,12 @@ pub struct Suite(Vec<Case>);
 impl Suite {
     /// Reads a file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Diagnostic> {
-        Ok(Self::from_text(text::read(path.as_ref(), None, &Limits::default())?.text()))
+        Ok(Self::from_text(&text::Document::open(path.as_ref(), None, &Limits::default())?.text))
     }
 
     /// Reads a text. Every line that is neither blank nor a comment is a sentence.
     pub fn from_text(text: &str) -> Self {
-        Self(suite::read(&Source::new("<suite>", text::clean(text))))
+        Self(suite::read(&Source::new("<suite>", text::unix_line_ends(text))))
     }
 
     /// One verdict for each sentence, in order. The session must use the counting semiring.
@@ -34,12 +34,18 @@ impl Suite {
         if session.state().count.is_none() {
             return Err(Diagnostic::error("a suite needs a session under the counting semiring"));
         }
-        let wanted: HashSet<String> = self.0.iter().map(|case| stream_name(&case.words)).collect();
+        let mut cases = self.0.clone();
+        if session.grammar().format().is_characters() {
+            cases
+                .iter_mut()
+                .for_each(|case| case.words = suite::words(&case.text, session.grammar().format()));
+        }
+        let wanted: HashSet<String> = cases.iter().map(|case| stream_name(&case.words)).collect();
         let open: HashSet<String> = session.streams().map(str::to_owned).collect();
         for name in open.difference(&wanted).filter(|name| name.starts_with(STREAM_PREFIX)) {
             session.stream(name).close()?;
         }
-        let verdicts = self.0.iter().cloned().map(|Case { line, words, expected }| {
+        let verdicts = cases.into_iter().map(|Case { line, words, expected, .. }| {
             let name = stream_name(&words);
             let mut stream = session.stream(&name);
             let state = if open.contains(&name) { Ok(stream.state()) } else { stream.set(&words) };

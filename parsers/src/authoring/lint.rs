@@ -70,7 +70,9 @@ fn mistakes(outline: &Outline, suggestions: usize) -> Vec<Lint> {
         about(outline, category, LintKind::NeverFinishes, fault)
     }));
     lints.extend(unreachable(outline));
-    lints.extend(unmatchable(outline));
+    if !outline.grammar.format().is_characters() {
+        lints.extend(unmatchable(outline));
+    }
     lints.extend(outline.grammar.remarks.iter().cloned());
     lints.sort_by_key(|lint| lint.kind);
     lints
@@ -102,6 +104,9 @@ fn undefined(outline: &Outline, suggestions: usize) -> Vec<Lint> {
             _ if category == START => "name another with --start".to_owned(),
             _ if outline.grammar.format() == Format::Dcg && name.contains('/') => {
                 "a goal with no clauses always fails".to_owned()
+            }
+            _ if outline.grammar.format().is_characters() => {
+                format!("if it is text, put it in quotes: \"{name}\"")
             }
             _ => format!("if it is a word, put it in quotes: {}", Symbol::Word(name.into())),
         };

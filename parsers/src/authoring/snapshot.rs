@@ -16,6 +16,7 @@ struct Snapshot {
     /// The rules as they are after any edits, in `rules_format`.
     rules: String,
     rules_format: String,
+    start: String,
     format: String,
     format_option: Option<String>,
     start_option: Option<String>,
@@ -38,10 +39,17 @@ pub fn save(grammar: &Grammar) -> Result<String, Diagnostic> {
     }
     let without_rules = if grammar.format.notation().is_some() { grammar.format } else { Format::Nltk };
     let rules_format = grammar.unordered_rules().next().map_or(without_rules, Format::native);
+    // GBNF is printed as it was written only if nothing is scaled, and it cannot name another start.
+    let rules_format = if grammar.format.is_characters() { grammar.format } else { rules_format };
+    if grammar.format.is_characters() {
+        unscaled.options.normalize = false;
+        unscaled.start = "root".into();
+    }
     let options = &grammar.options;
     let snapshot = Snapshot {
         rules: unscaled.to_string(),
         rules_format: rules_format.to_string(),
+        start: grammar.start.to_string(),
         format: grammar.format.to_string(),
         format_option: options.format.map(|format| format.to_string()),
         start_option: options.start.clone(),
@@ -71,6 +79,7 @@ pub fn restore(text: &str) -> Result<Grammar, Diagnostic> {
     let mut grammar = Grammar::from_text(&saved.rules, &options)?;
     grammar.format = saved.format.parse()?;
     grammar.options.format = saved.format_option.map(|name| name.parse()).transpose()?;
+    grammar.start = saved.start.into();
     grammar.options.start = saved.start_option;
     grammar.source = Source::new(saved.source_name, saved.source_text);
     grammar.files = saved.files;

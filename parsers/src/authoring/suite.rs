@@ -1,5 +1,7 @@
 //! Suites: sentences, each with how many parses it should have.
 
+use crate::model::Format;
+use crate::model::class::unescape;
 use crate::text;
 use chartlog_rules::Source;
 use num_bigint::BigUint;
@@ -12,6 +14,8 @@ pub struct Case {
     pub line: usize,
     /// The sentence.
     pub words: Vec<String>,
+    /// The sentence as it is written, which is what a grammar of characters reads.
+    pub text: String,
     /// What the grammar should make of it.
     pub expected: Expectation,
 }
@@ -31,7 +35,7 @@ pub enum Expectation {
 
 /// The cases of a suite. Every line that is neither blank nor a comment is one.
 pub fn read(source: &Source) -> Vec<Case> {
-    let lines = (1..).zip(source.text().lines().map(str::trim));
+    let lines = (1..).zip(source.text().lines().map(|line| line.trim_start_matches('\u{feff}').trim()));
     let case = |(line, content): (usize, &str)| {
         let (expected, sentence) = match counted(content) {
             Some(counted) => counted,
@@ -39,9 +43,23 @@ pub fn read(source: &Source) -> Vec<Case> {
                 .strip_prefix('*')
                 .map_or((Expectation::Accepted, content), |rest| (Expectation::Rejected, rest)),
         };
-        Case { line, words: text::words(sentence), expected }
+        Case { line, words: text::words(sentence), text: sentence.trim_start().to_owned(), expected }
     };
     lines.filter(|(_, content)| !content.is_empty() && !content.starts_with('#')).map(case).collect()
+}
+
+/// The words of a sentence, or its characters. A line cannot show all of those, so a text between backquotes
+/// has the escapes of GBNF.
+pub(crate) fn words(sentence: &str, format: Format) -> Vec<String> {
+    let quoted = sentence.strip_prefix('`').and_then(|rest| rest.strip_suffix('`'));
+    let Some(mut rest) = quoted.filter(|_| format.is_characters()) else { return format.split(sentence) };
+    let mut characters = Vec::new();
+    while let Ok((character, after)) = unescape(rest) {
+        characters.push(character.to_string());
+        rest = after;
+    }
+    // With a faulty escape it is no quoted text, and its backquotes are its own.
+    if rest.is_empty() { characters } else { format.split(sentence) }
 }
 
 /// A space must stand on some side of the colon, so that `10:30 is late` is just a sentence.

@@ -68,6 +68,10 @@ impl Charts {
             let error = Diagnostic::error("the tropical semiring is for rule programs");
             return Err(error.with_help("for a grammar, use `viterbi`"));
         }
+        if options.unknown.is_some() && grammar.format().is_characters() {
+            let error = Diagnostic::error("a grammar of characters has no unknown words");
+            return Err(error.with_help("a class such as [^a-z] matches any other character"));
+        }
         if let Some(word) = options.unknown.as_ref().filter(|word| !grammar.knows(&grammar.spelling(word))) {
             let message = format!("the grammar lacks {word:?}, the word that is to stand for unknown ones");
             return Err(Diagnostic::error(message));

@@ -16,6 +16,8 @@ pub(crate) const ACCEPTED: &str = "input_accepted";
 const BESIDE: &str = "default_";
 
 static INPUT: LazyLock<Statements> = LazyLock::new(|| read(include_str!("../../algorithms/input.rules")));
+static CLASSES: LazyLock<Statements> =
+    LazyLock::new(|| read(include_str!("../../algorithms/characters.rules")));
 static SEED: LazyLock<Name> = LazyLock::new(|| seed_name(ACCEPTED));
 const ANSWER: &str = "input_answer(Category) if answer(J, Category), input_ending(J).";
 const VIABLE: &str = "input_viable(J) if prefix(J).";
@@ -98,12 +100,17 @@ pub(crate) struct Recipe {
 pub(crate) struct Programs {
     chosen: Arc<Program>,
     default: Arc<Program>,
+    has_classes: bool,
 }
 
 impl Programs {
     pub fn new(profile: Profile, chosen: Option<&Algorithm>) -> Result<Self, Diagnostic> {
         let default = Algorithm::load(profile.default_algorithm)?;
-        Ok(Self { chosen: chosen.unwrap_or(&default).program(profile)?, default: default.program(profile)? })
+        Ok(Self {
+            chosen: chosen.unwrap_or(&default).program(profile)?,
+            default: default.program(profile)?,
+            has_classes: profile.has_classes,
+        })
     }
 
     /// Whether the completions of a prefix come from [`Quantity::Drafts`], and so need to be checked.
@@ -121,7 +128,7 @@ impl Programs {
             _ if every_constituent && !offers(&self.chosen, "constituent", 2) => &self.default,
             _ => &self.chosen,
         };
-        let (mut added, mut outputs) = (INPUT.clone(), vec![(Output::Whole, ACCEPTED.into())]);
+        let (mut added, mut outputs) = (self.input("input_total"), vec![(Output::Whole, ACCEPTED.into())]);
         if matches!(quantity, Quantity::Drafts | Quantity::Samples) {
             added = rename(added, "goal", "draft");
         } else if offers(algorithm, "answer", 2) {
@@ -150,14 +157,25 @@ impl Programs {
         Ok(Recipe { program, outputs: Outputs(outputs), facts })
     }
 
+    /// The library's own rules. Those for classes add to the relation `total`, which has the given name.
+    fn input(&self, total: &str) -> Statements {
+        let mut statements = INPUT.clone();
+        if self.has_classes {
+            statements.append(rename(CLASSES.clone(), "total", total));
+        }
+        statements
+    }
+
     /// The default algorithm runs beside the chosen one, for what that does not define.
     fn streaming(&self, quantity: Quantity) -> Result<Recipe, Diagnostic> {
-        let [own_prefix, own_next, own_total] =
-            [("prefix", 1), ("next", 2), ("total", 1)].map(|(name, arity)| offers(&self.chosen, name, arity));
+        // Only the default algorithm is known to take the sizes of classes from `total`.
+        let is_trusted = !self.has_classes || Arc::ptr_eq(&self.chosen, &self.default);
+        let [own_prefix, own_next, own_total] = [("prefix", 1), ("next", 2), ("total", 1)]
+            .map(|(name, arity)| is_trusted && offers(&self.chosen, name, arity));
         let name = |name: &str, own: bool| Name::from([if own { "" } else { BESIDE }, name].concat());
         let mut added =
             if own_prefix && own_next { Statements::default() } else { self.default.prefixed(BESIDE) };
-        added.append(INPUT.clone());
+        added.append(self.input(&name("total", own_total)));
         let mut outputs = vec![(Output::Sentence, "goal".into())];
         if quantity == Quantity::Viability {
             added.append(rename(read(VIABLE), "prefix", &name("prefix", own_prefix)));

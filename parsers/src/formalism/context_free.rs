@@ -42,7 +42,9 @@ impl Formalism for ContextFree {
             if let Some(expected) = as_word(symbol) {
                 let word = as_word(row.get(2).filter(|_| &**relation == WORD)?)?;
                 let in_order = reached.replace(&row[1]).is_none_or(|reached| *reached <= row[0]);
-                let fits = word == expected || !grammar.knows(word) || grammar.stands_for_any(expected);
+                let fits = grammar.matches(expected, word)
+                    || !grammar.knows(word)
+                    || grammar.stands_for_any(expected);
                 if !fits || (!in_order && input.is_path()) {
                     return None;
                 }

@@ -8,7 +8,7 @@
 //! start(".S").
 //! ```
 
-use super::{Fact, Formalism, RULE, word_term};
+use super::{Fact, Formalism, RULE, characters, word_term};
 use crate::model::{Edit, Grammar, Name, Rule};
 
 /// What it takes to write facts about a grammar.
@@ -53,7 +53,9 @@ impl Encoder<'_> {
         let is_stand_in = self.unknown.is_none() && grammar.stands_for_unknown(word);
         let relations = ["terminal"].into_iter().chain(is_stand_in.then_some("input_unknown"));
         let relations = relations.chain(grammar.stands_for_any(word).then_some("input_wildcard"));
-        relations.map(|relation| Fact::new(relation, [word_term(word)], None))
+        let members =
+            if grammar.format().is_characters() { characters::class_facts(word) } else { Vec::new() };
+        relations.map(|relation| Fact::new(relation, [word_term(word)], None)).chain(members)
     }
 
     fn start(&self, grammar: &Grammar, name: &Name) -> Fact {

@@ -6,7 +6,7 @@
 //! begin(0).  position(0).  position(1).  input_word(0, 1, "'a", 0).  input_stop(1).
 //! ```
 
-use super::{Fact, WORD, word_term};
+use super::{Fact, WORD, characters, word_term};
 use crate::model::{Grammar, Lattice, Name, Node};
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::Term;
@@ -57,12 +57,13 @@ pub(crate) struct Input {
 
 impl Input {
     pub fn of_words(id: InputId, grammar: &Grammar, words: &[impl AsRef<str>]) -> Self {
-        let link = |(word, from)| InputLink::certain(from, from + 1, grammar.spelling(word));
+        let words = grammar.tokens(words);
+        let link = |(word, from)| InputLink::certain(from, from + 1, word);
         let end = words.len() as i64;
         Self {
             id,
             positions: (0..=end).collect(),
-            links: words.iter().map(AsRef::as_ref).zip(0..).map(link).collect(),
+            links: words.into_iter().zip(0..).map(link).collect(),
             stops: vec![(end, Wide::ONE)],
         }
     }
@@ -87,6 +88,11 @@ impl Input {
     /// The same, followed by any words of the grammar.
     pub fn with_any_ending(&self, grammar: &Grammar) -> Self {
         let (mut input, end) = (Self { id: InputId::TEMPORARY, ..self.clone() }, self.end());
+        if grammar.format().is_characters() {
+            let examples = characters::alphabet(grammar).into_iter().map(|part| part.example().to_string());
+            input.links.extend(examples.map(|example| InputLink::certain(end, end, example.into())));
+            return input;
+        }
         let mut words: Vec<&Name> = grammar.vocabulary().collect();
         words.sort_unstable();
         input.links.extend(words.into_iter().map(|word| InputLink::certain(end, end, word.clone())));

@@ -17,11 +17,13 @@ pub(crate) struct Profile {
     pub default_algorithm: &'static str,
     /// The arity of `rule`.
     pub rule_columns: usize,
+    /// Whether its terminals are characters and classes, for which `characters.rules` runs too.
+    pub has_classes: bool,
 }
 
 impl Profile {
     pub const fn new(name: &'static str, default_algorithm: &'static str, rule_columns: usize) -> Self {
-        Self { name, parsed_as: name, default_algorithm, rule_columns }
+        Self { name, parsed_as: name, default_algorithm, rule_columns, has_classes: false }
     }
 
     pub fn is_context_free(self) -> bool {

@@ -5,6 +5,7 @@
 
 mod algorithm;
 mod attribute;
+pub(crate) mod characters;
 mod choice;
 mod context_free;
 mod encode;

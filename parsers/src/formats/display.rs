@@ -1,6 +1,6 @@
 //! Grammars and their parts as text, each in the native notation of its formalism.
 
-use super::{lcfrs, nltk, tag};
+use super::{gbnf, lcfrs, nltk, tag};
 use crate::model::{Grammar, Notation, Rule, Symbol};
 use std::fmt;
 
@@ -30,6 +30,9 @@ impl fmt::Display for Rule {
 
 impl fmt::Display for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.format.is_characters() {
+            return gbnf::write(f, self);
+        }
         let rules = self.rules().into_iter().map(|rule| (rule.rule, rule.weight));
         write_grammar(f, self.format.notation(), &self.start, &Vec::from_iter(rules))
     }

@@ -4,9 +4,8 @@ use super::load::gather;
 use super::{Draft, Intent};
 use crate::model::edit::{Outcome, Splice, overlay};
 use crate::model::grammar::{Group, normalize};
-use crate::model::{Edit, Grammar, Name};
-use crate::text;
-use chartlog_rules::{Diagnostic, Source};
+use crate::model::{Edit, Format, Grammar, Name};
+use chartlog_rules::Diagnostic;
 use rustc_hash::FxHashMap;
 
 /// The ways to plan an edit. It is a trait so that it stays out of the stable interface.
@@ -34,7 +33,7 @@ impl Plan for Grammar {
     }
 
     fn plan_load(&self, text: &str) -> Result<Edit, Diagnostic> {
-        let source = Source::new(self.source.name(), text::clean(text));
+        let source = Format::source(self.options.format, self.source.name(), text);
         if let Some(edit) = self.plan_splice(&source) {
             return Ok(edit);
         }
@@ -79,7 +78,7 @@ impl Plan for Grammar {
 impl Grammar {
     /// The rules to set, where those to remove have weight zero.
     fn read_edit(&self, text: &str, intent: Intent) -> Result<Draft, Diagnostic> {
-        let source = Source::new("<edit>", text::clean(text));
+        let source = Format::source(Some(self.format), "<edit>", text);
         let mut draft = self.format.read_edit(&source, self, intent)?;
         // The reader of a speech grammar has already worked out which compiled rules go.
         if intent == Intent::Remove && !self.format.is_speech() {
@@ -105,7 +104,7 @@ impl Grammar {
             if self.options.normalize {
                 let mut group = self.groups.get(lhs).cloned().unwrap_or_default();
                 overlay(&mut group, patch.clone());
-                normalize(&mut group);
+                normalize(&mut group, self.format);
                 patch.extend(group);
             }
             for (rule, entry) in patch {

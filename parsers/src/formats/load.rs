@@ -18,13 +18,20 @@ impl Grammar {
             None if path.is_dir() => {
                 Self::read(Source::new(path.display().to_string(), ""), Some(path), options)
             }
-            None => Self::read(text::read(path, options.encoding, &options.limits)?, Some(path), options),
+            None => {
+                let written = text::Document::open(path, options.encoding, &options.limits)?.text;
+                Self::read(
+                    Format::source(options.format, &path.display().to_string(), &written),
+                    Some(path),
+                    options,
+                )
+            }
         }
     }
 
     /// Reads a text. Any imports are looked for in the working directory.
     pub fn from_text(text: &str, options: &GrammarOptions) -> Result<Self, Diagnostic> {
-        Self::read(Source::new("<grammar>", text::clean(text)), None, options)
+        Self::read(Format::source(options.format, "<grammar>", text), None, options)
     }
 
     /// A grammar of the given rules, as if they had been written in the native notation of their formalism.
@@ -83,7 +90,7 @@ impl Grammar {
                 rule.for_each_word(|word| *vocabulary.entry(word.clone()).or_default() += 1);
             }
             if options.normalize {
-                normalize(group);
+                normalize(group, format);
             }
             !group.is_empty()
         });

@@ -12,6 +12,7 @@ mod draft;
 mod drawing;
 mod earleyx;
 mod edit;
+mod gbnf;
 mod gr;
 mod lattice;
 mod lcfrs;

@@ -4,9 +4,9 @@
 //! `detect`, `read_grammar` and `read_edit` below, and give it a formalism in `formalism/choice.rs`.
 
 use super::attribute::{dcg, fcfg};
-use super::{Draft, Intent, Parsed, earleyx, gr, lcfrs, nltk, speech, tag};
+use super::{Draft, Intent, Parsed, earleyx, gbnf, gr, lcfrs, nltk, speech, tag};
 use crate::model::{Format, Grammar, GrammarOptions, Notation, Rule};
-use crate::text::lines_of;
+use crate::text::{self, lines_of};
 use chartlog_rules::{Diagnostic, Source};
 
 use std::path::Path;
@@ -21,7 +21,9 @@ impl Format {
         let is_nltk = || by_extension == Some(Self::Nltk) && nltk::read(source).is_ok();
         // A Prolog head on a line of its own looks like a rule of an LCFRS.
         let is_prolog = |format| format == Self::Lcfrs && dcg::is_dcg(source);
-        speech::detect(source)
+        (gbnf::detect(source).then_some(Self::Gbnf))
+            .or(by_extension.filter(|format| format.is_characters()))
+            .or_else(|| speech::detect(source))
             .or_else(|| speech::hassil::detect(source).then_some(Self::Hassil))
             .or_else(|| lcfrs::rustomata::detect(source))
             .or_else(|| Self::discontinuous(source).filter(|&format| !is_nltk() && !is_prolog(format)))
@@ -32,6 +34,15 @@ impl Format {
             .or_else(|| Self::by_content(source))
             .or(by_extension)
             .unwrap_or(Self::Nltk)
+    }
+
+    /// A grammar's text in normal form, unless its terminals are characters, which stay as they are written.
+    pub(super) fn source(given: Option<Self>, name: &str, written: &str) -> Source {
+        let source = Source::new(name, text::clean(written));
+        if source.text() != written && given.unwrap_or_else(|| Self::detect(&source)).is_characters() {
+            return Source::new(name, text::unix_line_ends(written));
+        }
+        source
     }
 
     fn discontinuous(source: &Source) -> Option<Self> {
@@ -82,6 +93,7 @@ impl Format {
                 lcfrs::read(self, source, options)
             }
             Self::Tag | Self::Alto => tag::read(self, source, &options.limits),
+            Self::Gbnf => gbnf::read(source, options),
         }
     }
 
@@ -100,6 +112,7 @@ impl Format {
                 lcfrs::read_edit(source, grammar)
             }
             (Self::Tag | Self::Alto, _) => tag::read_edit(source, grammar, intent),
+            (Self::Gbnf, _) => gbnf::read_edit(source, grammar, intent),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The text and the files behind a grammar.
 
-use crate::model::{Grammar, GrammarOptions};
-use crate::text;
+use crate::model::{Format, Grammar, GrammarOptions};
 use chartlog_rules::{Diagnostic, Source};
 use std::path::{Path, PathBuf};
 
@@ -19,7 +18,7 @@ pub trait Provenance: Sized {
 
 impl Provenance for Grammar {
     fn from_text_at(text: &str, path: &Path, options: &GrammarOptions) -> Result<Self, Diagnostic> {
-        Self::read(Source::new(path.display().to_string(), text::clean(text)), Some(path), options)
+        Self::read(Format::source(options.format, &path.display().to_string(), text), Some(path), options)
     }
 
     fn source(&self) -> &Source {

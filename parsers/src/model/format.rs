@@ -1,6 +1,7 @@
 //! The names of the notations that grammars are written in.
 
 use super::clause::Notation;
+use crate::text;
 use chartlog_rules::Diagnostic;
 use std::fmt;
 use std::str::FromStr;
@@ -39,6 +40,8 @@ pub enum Format {
     Alto,
     /// Home Assistant's sentence templates, in YAML or JSON.
     Hassil,
+    /// llama.cpp's grammars of characters: `root ::= "a" [0-9]+`.
+    Gbnf,
 }
 
 /// Each format with its name and its extensions.
@@ -58,6 +61,7 @@ const FORMATS: &[(Format, &str, &[&str])] = &[
     (Format::Tag, "tag", &["tag"]),
     (Format::Alto, "alto", &[]),
     (Format::Hassil, "hassil", &["yaml", "yml", "json"]),
+    (Format::Gbnf, "gbnf", &["gbnf"]),
 ];
 
 impl Format {
@@ -75,6 +79,28 @@ impl Format {
     #[doc(hidden)]
     pub fn is_speech(self) -> bool {
         matches!(self, Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml | Self::Hassil)
+    }
+
+    /// Whether its terminals are characters, so that a sentence is a text in which nothing is normalised.
+    #[doc(hidden)]
+    pub fn is_characters(self) -> bool {
+        self == Self::Gbnf
+    }
+
+    /// The words of a sentence, or its characters.
+    #[doc(hidden)]
+    pub fn split(self, sentence: &str) -> Vec<String> {
+        if self.is_characters() {
+            sentence.chars().map(String::from).collect()
+        } else {
+            text::words(sentence)
+        }
+    }
+
+    /// What stands between the parts that [`Format::split`] gives.
+    #[doc(hidden)]
+    pub fn separator(self) -> &'static str {
+        if self.is_characters() { "" } else { " " }
     }
 
     /// How its categories are written, if they are terms.

@@ -1,5 +1,6 @@
 //! A grammar in memory.
 
+use super::class::Class;
 use super::naming::{self, GARBAGE_WORD};
 use super::speech::Speech;
 use super::{Format, Lint, Name, Role, Rule};
@@ -182,15 +183,48 @@ impl Grammar {
 
     /// An input word as the rules would spell it: in NFC, and in lower case if case is ignored.
     pub fn spelling(&self, word: &str) -> Name {
-        if self.options.ignore_case || self.format == Format::Hassil {
+        if self.format.is_characters() {
+            word.into()
+        } else if self.options.ignore_case || self.format == Format::Hassil {
             lower_case(word)
         } else {
             text::clean(word).into()
         }
     }
 
-    /// How `category` appears in trees. Only speech grammars have any that are not shown.
+    /// The spellings of some input words. A grammar of characters takes each of them apart.
+    pub(crate) fn tokens(&self, words: &[impl AsRef<str>]) -> Vec<Name> {
+        let words = words.iter().map(AsRef::as_ref);
+        if self.format.is_characters() {
+            return words.flat_map(str::chars).map(|character| character.to_string().into()).collect();
+        }
+        words.map(|word| self.spelling(word)).collect()
+    }
+
+    /// Refuses a grammar of characters for a `purpose` that needs words.
+    pub(crate) fn check_words(&self, purpose: &str) -> Result<(), Diagnostic> {
+        if self.format.is_characters() {
+            return Err(Diagnostic::error(format!("{purpose} needs a grammar of words, not of characters")));
+        }
+        Ok(())
+    }
+
+    /// Whether the input word `word` is a token of `terminal`.
+    pub(crate) fn matches(&self, terminal: &str, word: &str) -> bool {
+        let is_member = |member| Class::of(terminal).contains(member);
+        terminal == word || self.format.is_characters() && word.parse().is_ok_and(is_member)
+    }
+
+    /// How many input words are tokens of `terminal`.
+    pub(crate) fn members(&self, terminal: &str) -> u32 {
+        if self.format.is_characters() { Class::of(terminal).size() } else { 1 }
+    }
+
+    /// How `category` appears in trees. Only speech grammars and GBNF have any that are not shown.
     pub(crate) fn role<'a>(&self, category: &'a str) -> Role<'a> {
+        if self.format.is_characters() && !category.chars().all(naming::is_gbnf_letter) {
+            return Role::Hidden;
+        }
         if self.format.is_speech() { naming::role(self.format, category) } else { Role::Shown(category) }
     }
 
@@ -224,13 +258,18 @@ fn in_order<'a>(entries: impl Iterator<Item = (&'a Rule, &'a Entry)>) -> Vec<Wei
 }
 
 /// Scales the weights of a group to sum to 1. The result does not depend on the order of the rules.
-pub(crate) fn normalize(group: &mut Group) {
+/// A rule with a class stands for one with each member, and these share its weight.
+pub(crate) fn normalize(group: &mut Group, format: Format) {
     let mut weights: Vec<f64> = group.values().map(Entry::unscaled).collect();
     weights.sort_unstable_by(f64::total_cmp);
     let unit = if weights.iter().sum::<f64>().is_finite() { 1.0 } else { f64::MAX };
     let total: f64 = weights.iter().map(|weight| weight / unit).sum();
-    for entry in group.values_mut() {
+    for (rule, entry) in group {
+        let mut weight = entry.unscaled() / unit / total;
+        if format.is_characters() {
+            rule.for_each_word(|terminal| weight /= f64::from(Class::of(terminal).size()));
+        }
         // A weight that is not zero never becomes zero.
-        entry.weight = (entry.unscaled() / unit / total).max(f64::from_bits(1));
+        entry.weight = weight.max(f64::from_bits(1));
     }
 }

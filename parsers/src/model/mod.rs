@@ -1,5 +1,6 @@
 //! Grammars, lattices, trees and forests: plain data, which knows nothing of notations or charts.
 
+pub(crate) mod class;
 pub(crate) mod clause;
 pub(crate) mod edit;
 mod forest;

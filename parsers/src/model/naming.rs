@@ -86,3 +86,8 @@ pub(crate) fn role(format: Format, category: &str) -> Role<'_> {
     };
     added.split_once('{').and_then(|(_, text)| text.strip_suffix('}')).map_or(Role::Hidden, Role::Tag)
 }
+
+/// Whether a rule's own name may hold this in GBNF. The name of each helper holds something else.
+pub(crate) fn is_gbnf_letter(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '-' || letter == '_'
+}

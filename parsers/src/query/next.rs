@@ -72,6 +72,13 @@ pub struct Rejection {
 pub(crate) fn next_at(charts: &mut Charts, chart: Chart, position: i64) -> Result<Next, Diagnostic> {
     let mut weights = Vec::new();
     charts.next_words(chart, position, &mut |row, weight| weights.push((Some(row[0].clone()), weight)))?;
+    if charts.grammar.format().is_characters() {
+        // The chart weighs one member of a class.
+        for (terminal, weight) in &mut weights {
+            let members = terminal.as_ref().and_then(as_word).map_or(1, |it| charts.grammar.members(it));
+            *weight = *weight * f64::from(members).into();
+        }
+    }
     let end = charts.value(chart, Output::Sentence, &[position.into()]).weight;
     if !end.is_zero() {
         weights.push((None, end));
@@ -105,7 +112,9 @@ fn find_rejection(charts: &mut Charts, input: &Input) -> Result<Rejection, Diagn
     expected.sort_unstable();
     let links = input.links.iter().filter(|link| link.from == input.positions[at]);
     let mut words = links.filter_map(|link| link.word.as_ref());
-    let unknown = charts.options.unknown.is_none() && words.any(|word| !charts.grammar.knows(word));
+    let grammar = &charts.grammar;
+    let is_known = |word| grammar.knows(word) || grammar.vocabulary().any(|it| grammar.matches(it, word));
+    let unknown = charts.options.unknown.is_none() && words.any(|word| !is_known(word));
     Ok(Rejection { at, could_end: expected.len() < next.weights.len(), expected, unknown })
 }
 

@@ -6,6 +6,7 @@
 
 use super::best::{MOST_DRAFTS, Readings, read_proofs, too_few_drafts, unreadable};
 use crate::chart::{ACCEPTED, Chart, Charts, Output, Quantity};
+use crate::formalism::characters::Sampler;
 use crate::formalism::{Expander, Input};
 use crate::model::grammar::normalize;
 use crate::model::{Grammar, Reading};
@@ -60,7 +61,7 @@ fn by_damped_weight(
 
 fn damped(mut grammar: Grammar) -> Grammar {
     for group in grammar.groups.values_mut() {
-        normalize(group);
+        normalize(group, grammar.format);
         group.values_mut().for_each(|entry| entry.weight *= DAMPING);
     }
     grammar
@@ -68,7 +69,9 @@ fn damped(mut grammar: Grammar) -> Grammar {
 
 /// `None` if the weights have no finite sum.
 fn by_weight(charts: &mut Charts, prefix: &Input, count: usize, seed: u64) -> Result<Readings, Diagnostic> {
-    let input = prefix.with_any_ending(&charts.grammar);
+    let mut input = prefix.with_any_ending(&charts.grammar);
+    let mut sampler = Sampler::new(&charts.grammar, !seed);
+    sampler.weigh(&mut input);
     let exact = [Quantity::Whole, Quantity::WholeByDefault];
     for &quantity in if charts.programs.has_drafts() { &[Quantity::Samples][..] } else { &exact } {
         let engine = charts.start(quantity, Inside)?;
@@ -81,7 +84,8 @@ fn by_weight(charts: &mut Charts, prefix: &Input, count: usize, seed: u64) -> Re
         } else if total.is_infinite() {
             return Ok(None);
         }
-        if let Some(readings) = draw(charts, chart, &input, count, seed)? {
+        if let Some(mut readings) = draw(charts, chart, &input, count, seed)? {
+            readings.iter_mut().for_each(|reading| sampler.vary(reading, prefix.links.len()));
             return Ok(Some(readings));
         }
     }

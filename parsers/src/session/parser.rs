@@ -4,7 +4,7 @@
 //! The grammar's tables are made once, and stay.
 
 use crate::chart::{Charts, Options, Outcomes, only};
-use crate::formalism::{Input, InputId};
+use crate::formalism::{Input, InputId, characters};
 use crate::model::{Grammar, Lattice, Reading, Rule};
 use crate::query::{self, Parse, Prefixes, Wanted};
 use chartlog_engine::semiring::{Semiring, Wide};
@@ -50,6 +50,13 @@ impl Parser {
     /// Parses a lattice. Its weight is the sum over its paths of the path's weight times its sentence's.
     /// Of the paths that have the same words, only the best is among the best readings.
     pub fn parse_lattice(&mut self, lattice: &Lattice, wanted: Wanted) -> Result<Parse, Diagnostic> {
+        if self.grammar().format().is_characters() {
+            lattice
+                .links
+                .iter()
+                .filter_map(|link| link.word.as_deref())
+                .try_for_each(characters::check_single)?;
+        }
         let input = Input::of_lattice(self.grammar(), lattice);
         let wanted = Wanted { rejection: false, ..wanted };
         only(self.round(&[&input], &|charts, inputs| query::parse(charts, inputs, wanted)))
@@ -155,7 +162,8 @@ impl Parser {
     }
 
     fn input(&self, id: InputId, words: &[impl AsRef<str>]) -> Result<Input, Diagnostic> {
-        self.charts.options.limits.check_words(words.len())?;
-        Ok(Input::of_words(id, self.grammar(), words))
+        let input = Input::of_words(id, self.grammar(), words);
+        self.charts.options.limits.check_words(input.links.len())?;
+        Ok(input)
     }
 }

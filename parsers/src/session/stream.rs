@@ -4,7 +4,7 @@ use super::forks::{Change, Slot};
 use super::streams::{Head, Streams};
 use super::{State, Status};
 use crate::chart::{Charts, Quantity, SemiringKind, only};
-use crate::formalism::Input;
+use crate::formalism::{Input, characters};
 use crate::model::{Forest, Name, Reading};
 use crate::query::{self, Marginal, Next, Prefixes, Rejection, Wanted};
 use chartlog_engine::semiring::{Semiring, Viterbi, Wide};
@@ -18,8 +18,11 @@ pub struct Stream<'a> {
 }
 
 impl Stream<'_> {
-    /// Appends a word.
+    /// Appends a word, or under a grammar of characters each character of a text.
     pub fn push(&mut self, word: &str) -> Result<State, Diagnostic> {
+        if self.charts.grammar.format().is_characters() {
+            return self.extend(&[word]);
+        }
         self.push_slot([(self.word(word)?, Wide::ONE)].into())
     }
 
@@ -183,7 +186,9 @@ impl Stream<'_> {
     }
 
     fn word(&self, word: &str) -> Result<Name, Diagnostic> {
-        if word.is_empty() || word.contains(char::is_whitespace) {
+        if self.charts.grammar.format().is_characters() {
+            characters::check_single(word)?;
+        } else if word.is_empty() || word.contains(char::is_whitespace) {
             let message = format!("{word:?} is not one word: a word is not empty, and has no white space");
             return Err(Diagnostic::error(message));
         }
@@ -191,6 +196,15 @@ impl Stream<'_> {
     }
 
     fn slots(&self, words: &[impl AsRef<str>]) -> Result<Vec<Slot>, Diagnostic> {
+        if self.charts.grammar.format().is_characters() {
+            return Ok(self
+                .charts
+                .grammar
+                .tokens(words)
+                .into_iter()
+                .map(|it| [(it, Wide::ONE)].into())
+                .collect());
+        }
         words.iter().map(|word| Ok([(self.word(word.as_ref())?, Wide::ONE)].into())).collect()
     }
 }

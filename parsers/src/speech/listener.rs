@@ -56,6 +56,7 @@ pub struct Listener {
 impl Listener {
     /// A listener whose session works as `options` say.
     pub fn new(grammar: Grammar, options: &Options, listening: &ListenerOptions) -> Result<Self, Diagnostic> {
+        grammar.check_words("listening")?;
         let spelling = Spelling::new(&grammar, &listening.skip);
         Ok(Self { session: Session::with_options(grammar, options)?, spelling, options: listening.clone() })
     }

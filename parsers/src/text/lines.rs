@@ -29,6 +29,7 @@ pub struct Lines {
     number: usize,
     after_return: bool,
     finished: bool,
+    verbatim: bool,
 }
 
 impl Lines {
@@ -47,6 +48,7 @@ impl Lines {
             number: 0,
             after_return: false,
             finished: false,
+            verbatim: false,
         }
     }
 
@@ -60,6 +62,11 @@ impl Lines {
     /// The lines of standard input.
     pub fn stdin(encoding: Option<Encoding>, limits: &Limits) -> Self {
         Self::new("<stdin>", io::stdin(), encoding, limits)
+    }
+
+    /// Leaves the lines as they are written, in place of normal form.
+    pub fn verbatim(self) -> Self {
+        Self { verbatim: true, ..self }
     }
 
     /// Takes enough bytes to tell the encoding, but never waits for any beyond the first line.
@@ -135,7 +142,7 @@ impl Lines {
         let text = encoding
             .decode(bytes)
             .map_err(|_| format!("the line is not valid {encoding}; name its encoding with --encoding"))?;
-        Ok(clean(&text).into_owned())
+        Ok(if self.verbatim { text } else { clean(&text).into_owned() })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The one reader that every file and stream goes through, and the way back to disk.
 //!
-//! What comes out is always in Unicode NFC, with `\n` line ends and ordinary spaces.
+//! What comes out is by default in Unicode NFC, with `\n` line ends and ordinary spaces.
 
 mod encoding;
 mod file;
@@ -12,5 +12,5 @@ pub use encoding::Encoding;
 pub use file::{Document, Style, read, write_atomically};
 pub use lines::{Line, Lines};
 pub use normal::{clean, words};
-pub(crate) use normal::{error_at, fields, lines_of, span_of};
+pub(crate) use normal::{error_at, fields, lines_of, span_of, unix_line_ends};
 pub(crate) use spoken::{is_letter, tokens};

@@ -39,7 +39,7 @@ fn mended(line: &str) -> String {
     line.replace(NON_BREAKING, " ").replace(BYTE_ORDER_MARK, "").nfc().collect()
 }
 
-pub(super) fn unix_line_ends(text: &str) -> Cow<'_, str> {
+pub(crate) fn unix_line_ends(text: &str) -> Cow<'_, str> {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
 }
 

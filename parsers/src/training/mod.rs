@@ -33,6 +33,7 @@ pub fn train<W: AsRef<str>>(
     options: &Options,
     mut progress: impl FnMut(usize),
 ) -> Result<Iteration, Diagnostic> {
+    grammar.check_words("training")?;
     let mut parser = Parser::new(grammar.clone(), options)?;
     let rules = grammar.rules();
     let places: FxHashMap<Vec<Term>, usize> =

@@ -47,8 +47,8 @@ impl Findings {
 impl Arguments {
     fn read_suite(&self) -> Result<Suite, Error> {
         let Some(path) = &self.suite else { return Ok(Suite::default()) };
-        let source = text::read(path, self.flags.engine.encoding, &self.flags.engine.limits())?;
-        Ok(Suite::from_text(source.text()))
+        let file = text::Document::open(path, self.flags.engine.encoding, &self.flags.engine.limits())?;
+        Ok(Suite::from_text(&file.text))
     }
 
     fn report(&self) -> Report {

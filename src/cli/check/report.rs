@@ -91,10 +91,11 @@ impl Report {
             }
             return say(object);
         }
+        let format = session.grammar().format();
         let reason = if is_rejected {
-            people::rejection(&verdict.words, rejection.as_ref())
+            people::rejection(&verdict.words, rejection.as_ref(), format)
         } else {
-            format!("{}\n{}", plain(&verdict.words.join(" ")), parses(&readings))
+            format!("{}\n{}", people::sentence(&verdict.words, format), parses(&readings))
         };
         say(format!("{}\n    {}", self.headline(verdict, change), reason.trim_end().replace('\n', "\n    ")))
     }
@@ -122,7 +123,8 @@ impl Report {
 
     pub fn unused(&self, session: &mut Session) -> Outcome {
         // A speech grammar is compiled to rules that its writer never saw, so its own text is shown.
-        let is_compiled = session.grammar().format().is_speech();
+        let is_compiled =
+            session.grammar().format().is_speech() || session.grammar().format().is_characters();
         let rules = session.unused_rules()?;
         let mut seen = HashSet::new();
         let rules: Vec<_> =
