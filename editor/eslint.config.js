@@ -7,10 +7,11 @@ const markup = ["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) =
 }));
 
 export default [
+  { ignores: ["generated"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.browser },
     rules: { "no-restricted-properties": ["error", ...markup] },
   },
-  { files: ["tests/**"], languageOptions: { globals: globals.node } },
+  { files: ["tests/**", "vscode/**", "bundle.js"], languageOptions: { globals: globals.node } },
 ];

@@ -18,7 +18,7 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Building and installing are checked by `.ci/`.
 const TOOLS: [&str; 4] = ["cargo ", "pip ", "python", ".ci/"];
-const STAYING: [&str; 3] = ["chartlog edit ", "--watch", "--hosts"];
+const STAYING: [&str; 4] = ["chartlog edit ", "chartlog lsp", "--watch", "--hosts"];
 
 struct Folder(tempfile::TempDir);
 

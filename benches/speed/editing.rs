@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 const CHARTLOG: &str = env!("CARGO_BIN_EXE_chartlog");
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const RULES: usize = 30;
 
 /// A grammar with its suite, and some of its lines. Each is a rule that some sentence uses, since
@@ -93,21 +94,40 @@ pub fn watch() {
     );
 }
 
+/// What `keystroke.js` prints, for a `#` that is typed before each of the `lines` and then deleted.
+fn keystrokes(grammar: &Path, suite: &Path, lines: &[String]) -> Value {
+    let mut command = Command::new("node");
+    command.arg(Path::new(ROOT).join("editor/tests/keystroke.js")).args([grammar, suite]).args(lines);
+    serde_json::from_slice(
+        &command.env("CHARTLOG", CHARTLOG).stderr(Stdio::inherit()).output().unwrap().stdout,
+    )
+    .unwrap()
+}
+
 pub fn page() {
-    let Some(workload) = Workload::read("atis") else { return };
-    let editor = Path::new(env!("CARGO_MANIFEST_DIR")).join("editor");
-    if !editor.join("node_modules").exists() {
+    let Some(workload) = Workload::read("commandtalk") else { return };
+    let root = Path::new(ROOT);
+    if !root.join("editor/node_modules").exists() {
         return println!("(this needs Node and Chromium: run .ci/suites/editor first)");
     }
-    let mut command = Command::new("node");
-    command
-        .arg(editor.join("tests/keystroke.js"))
-        .args([&workload.path, &workload.suite])
-        .args(&workload.lines);
-    let output = command.env("CHARTLOG", CHARTLOG).stderr(Stdio::inherit()).output().unwrap();
-    let (times, peak): (Vec<f64>, Option<f64>) = serde_json::from_slice(&output.stdout).unwrap();
+    let english = root.join("parsers/grammars/english.pcfg");
+    let text = fs::read_to_string(&english).unwrap();
+    let rules: Vec<_> = text.lines().filter(|line| line.contains("->")).map(str::to_owned).collect();
+    let small = keystrokes(&english, &root.join("examples/english.suite"), &rules);
+    let large = keystrokes(&workload.path, &workload.suite, &workload.lines);
+    let times = |list: &Value| serde_json::from_value::<Vec<f64>>(list.clone()).unwrap();
+    let (typed, in_english) = (median(&times(&large["typed"])), median(&times(&small["typed"])));
     row(
-        "ATIS and its suite in `edit`, from a keystroke that removes or returns a used rule to the painted verdicts",
-        format_args!("{}; the server's peak {:.0} MB", workload.summary(&times), peak.unwrap_or(f64::NAN)),
+        "CommandTalk and its suite in `edit`, from a key to the painted character",
+        format_args!("median {}, {:.1} times that in `builtin:english`", ms(typed), typed / in_english),
+    );
+    row(
+        "the same, from a key that removes or returns a used rule to the painted verdicts",
+        format_args!(
+            "{}; the header's median {}; the server's peak {:.0} MB",
+            workload.summary(&times(&large["judged"])),
+            ms(median(&times(&large["header"]))),
+            large["peak"].as_f64().unwrap_or(f64::NAN)
+        ),
     );
 }

@@ -1,16 +1,20 @@
 // A text in the page, and how it stands to its file.
 
 import * as api from "./api.js";
-import { Code } from "./code.js";
+import { Code, documentOf } from "./code.js";
 import { button, element, find } from "./dom.js";
 
 /** Milliseconds without typing before unsaved text is put in the browser's storage. */
-const PAUSE = 400;
+const PAUSE = 1000;
 
 export class Buffer {
   #which;
   #key;
-  #listener;
+  /** @type {(cause: "typed" | "saved" | "followed" | Error) => void} */
+  #listener = () => {};
+  /** The stored text, in the form that compares quickly with what is typed. */
+  #storedDoc;
+  #isTaking = false;
   #banner;
   /** The version of the file that the text is based on. */
   #base;
@@ -23,31 +27,34 @@ export class Buffer {
    * @param {api.Which} which
    * @param {api.Stored} stored
    * @param {string} owner What the text belongs to, if it has no file.
-   * @param {(cause: "typed" | "saved" | "followed" | Error) => void} listener
    */
-  constructor(which, stored, owner, listener) {
+  constructor(which, stored, owner) {
     this.#which = which;
     this.#key = `chartlog ${which} ${stored.path ?? owner}`;
-    this.#listener = listener;
     this.#banner = find(`#${which} .conflict`);
     this.stored = stored;
-    this.code = new Code(which);
     find(`#${which} .file`).textContent = stored.path
       ? stored.name
       : `${stored.name} (kept in this browser only)`;
 
     /** @type {{text: string, version: string}} */
     const draft = JSON.parse(localStorage.getItem(this.#key) ?? "null") ?? stored;
-    this.code.text = draft.text;
+    this.code = new Code(which, draft.text);
+    this.#storedDoc = draft.text === stored.text ? this.code.doc : documentOf(stored.text);
     this.#base = draft.text === stored.text ? stored.version : draft.version;
     this.#show();
-    this.code.area.addEventListener("input", () => this.#changed("typed"));
     addEventListener("pagehide", () => this.#keep());
     addEventListener("beforeunload", (event) => this.#keep() || event.preventDefault());
   }
 
+  /** @param {(cause: "typed" | "saved" | "followed" | Error) => void} listener */
+  listen(listener) {
+    this.#listener = listener;
+    this.code.onUpdate(({ docChanged }) => docChanged && !this.#isTaking && this.#changed("typed"));
+  }
+
   get isUnsaved() {
-    return this.stored.path !== null && this.code.text !== this.stored.text;
+    return this.stored.path !== null && !this.code.doc.eq(this.#storedDoc);
   }
 
   save() {
@@ -73,12 +80,16 @@ export class Buffer {
     const stored = await api.open(this.#which);
     const isSafe = !this.isUnsaved || this.code.text === stored.text;
     this.stored = stored;
+    this.#storedDoc = documentOf(stored.text);
     if (isSafe) this.#take();
     else this.#show();
   }
 
   #take() {
+    this.#isTaking = true;
     this.code.text = this.stored.text;
+    this.#isTaking = false;
+    this.#storedDoc = this.code.doc;
     this.#base = this.stored.version;
     this.#changed("followed");
   }
@@ -86,10 +97,11 @@ export class Buffer {
   /** @param {string} base */
   async #write(base) {
     if (!this.isUnsaved) return;
-    const text = this.code.text;
+    const { text, doc } = this.code;
     const { saved, version } = await api.save(this.#which, text, base);
     if (!saved) return this.#read();
     this.stored = { ...this.stored, text, version };
+    this.#storedDoc = doc;
     this.#base = version;
     this.#changed("saved");
   }

@@ -1,5 +1,7 @@
 // Colours one line at a time, from its look alone.
 
+import * as cm from "./codemirror.js";
+
 /** @typedef {Record<string, RegExp>} Syntax Patterns by class. The first that matches wins. */
 
 const string = /(?<![\p{L}\d])'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"/u;
@@ -54,6 +56,13 @@ const gbnf = {
 const syntaxes = {
   dcg: prolog,
   gbnf,
+  hassil: {
+    comment: /(?<!\S)#.*/u,
+    directive: /(?<=^[\s-]*)"?[\w-]+"?(?=:)/u,
+    head: /<[^<>\s]+>/u,
+    variable: /\{[^{}\s"]+\}/u,
+    operator: /[|;()[\]]/u,
+  },
   jsgf: speech,
   "srgs-abnf": speech,
   "srgs-xml": xml,
@@ -64,21 +73,29 @@ const syntaxes = {
 /** The rest of a longer line is left plain. */
 const LONGEST = 2000;
 
-/**
- * @param {string} format
- * @returns {(line: string) => {text: string, kind: string}[]}
- */
-export function highlighter(format) {
-  const syntax = Object.entries(syntaxes[format] ?? arrows);
+/** @param {string} language */
+export function colours(language) {
+  const syntax = Object.entries(syntaxes[language] ?? arrows);
   const pattern = new RegExp(syntax.map(([, { source }]) => `(${source})`).join("|"), "gu");
-  return (line) => {
-    const tokens = [];
-    let at = 0;
-    for (const match of line.slice(0, LONGEST).matchAll(pattern)) {
-      const [kind] = syntax[match.slice(1).findIndex((group) => group !== undefined)];
-      tokens.push({ text: line.slice(at, match.index), kind: "" }, { text: match[0], kind });
-      at = match.index + match[0].length;
+  const marks = syntax.map(([kind]) => cm.Decoration.mark({ class: kind }));
+  /** @param {cm.EditorView} view */
+  const colour = ({ viewport, state: { doc } }) => {
+    const ranges = [];
+    for (let number = doc.lineAt(viewport.from).number; number <= doc.lineAt(viewport.to).number; number++) {
+      const { from, text } = doc.line(number);
+      for (const match of text.slice(0, LONGEST).matchAll(pattern)) {
+        const mark = marks[match.slice(1).findIndex((group) => group !== undefined)];
+        ranges.push(mark.range(from + match.index, from + match.index + match[0].length));
+      }
     }
-    return [...tokens, { text: line.slice(at), kind: "" }];
+    return cm.Decoration.set(ranges);
   };
+  const plugin = (/** @type {cm.EditorView} */ view) => ({
+    decorations: colour(view),
+    /** @param {import("@codemirror/view").ViewUpdate} update */
+    update({ docChanged, viewportChanged }) {
+      if (docChanged || viewportChanged) this.decorations = colour(view);
+    },
+  });
+  return cm.ViewPlugin.define(plugin, { decorations: ({ decorations }) => decorations });
 }

@@ -3,99 +3,105 @@
 import * as api from "./api.js";
 import { Buffer } from "./buffer.js";
 import { showChart } from "./chart.js";
-import { button, find } from "./dom.js";
-import { showParse } from "./parses.js";
+import * as cm from "./codemirror.js";
+import { find } from "./dom.js";
+import { complain, isUnreachable, setUpFrame, showBusy, showTimeSince, timeOfEdit } from "./frame.js";
+import { Mirror } from "./mirror.js";
+import { Parses } from "./parses.js";
 import { goToNextProblem, showProblems } from "./problems.js";
+import { Queue } from "./queue.js";
 import { showSentence } from "./sentence.js";
 import { Suite } from "./suite.js";
+import { Symbols } from "./symbols.js";
 
-/** Milliseconds between looks at the files, and from the last keystroke in a file to redrawing the sentence. */
+/** Milliseconds between looks at the files, and from new verdicts to redrawing the problems and the sentence. */
 const POLL = 300;
 const PAUSE = 60;
 
 const box = find("#words", HTMLInputElement);
+const startBox = find("#start", HTMLInputElement);
 const saveButton = find("#save", HTMLButtonElement);
-/** What is out of date. One request is under way at a time, so fast typing never builds a queue. */
-const due = { check: false, settle: false, inspect: false };
+const queue = new Queue(showBusy, complain);
+/** Whether the next verdicts are those of the saved grammar. */
+let settles = false;
+let isFirst = true;
 let isCharacters = false;
-let isBusy = false;
-let wasUnreachable = false;
 let rank = 0;
 let pause = 0;
 let followed = "";
 
-setTheme(localStorage.getItem("chartlog theme"));
-const [grammarFile, suiteFile] = await Promise.all([api.open("grammar"), api.open("suite")]);
+setUpFrame();
+const [grammarFile, suiteFile] = await Promise.all([api.open("grammar"), api.open("suite")]).catch(
+  (error) => {
+    complain(error);
+    throw error;
+  },
+);
 const owner = grammarFile.path ?? grammarFile.name;
-const grammar = new Buffer("grammar", grammarFile, owner, (cause) => {
-  if (cause === "followed") suite.settle();
-  due.settle ||= cause === "saved";
-  changed(cause);
-});
-const sentences = new Buffer("suite", suiteFile, owner, changed);
-const suite = new Suite(sentences.code);
-
-/** @param {string | null} theme */
-function setTheme(theme) {
-  if (theme) document.documentElement.dataset.theme = theme;
-}
-
-/** @param {unknown} error */
-function complain(error) {
-  wasUnreachable = error instanceof api.Unreachable;
-  find("#trouble").textContent = error instanceof Error ? error.message : "";
-}
+const grammar = new Buffer("grammar", grammarFile, owner);
+const sentences = new Buffer("suite", suiteFile, owner);
+const mirror = new Mirror(grammar.code);
+const symbols = new Symbols(grammar.code, mirror, queue, complain);
+const suite = new Suite(sentences.code, queue);
+const parses = new Parses(grammar, complain);
 
 /** @param {string | Error} cause */
 function changed(cause) {
   if (cause instanceof Error) return complain(cause);
-  if (cause === "typed" && !wasUnreachable) complain(null);
+  if (cause === "typed" && !isUnreachable()) complain(null);
   clearTimeout(pause);
-  request("check");
+  const edited = timeOfEdit();
+  queue.add("judge", () => judge(edited));
   const isUnsaved = grammar.isUnsaved || sentences.isUnsaved;
   saveButton.disabled = !isUnsaved;
   document.title = `${isUnsaved ? "● " : ""}${grammarFile.name} – chartlog`;
 }
 
-/** @param {"check" | "inspect"} task */
-async function request(task) {
-  due[task] = true;
-  if (isBusy) return;
-  isBusy = true;
-  while (due.check || due.inspect) await (due.check ? check() : inspect()).catch(complain);
-  isBusy = false;
-}
-
-async function check() {
-  const settles = due.settle;
-  due.check = due.settle = false;
-  const { problems, format, verdicts, milliseconds } = await api.check(
-    grammar.code.text,
-    sentences.code.text,
-  );
-  if (settles) {
-    suite.verdicts = verdicts;
-    suite.settle();
-  }
-  if (format && format !== find("#format").textContent) grammar.code.colourAs(format);
+/** @param {number} edited */
+async function judge(edited) {
+  const { doc, text } = sentences.code;
+  const judgement = await mirror.ask((revision) => api.judge(revision, text, startBox.value.trim() || null));
+  // After a later edit, other verdicts are on their way.
+  if (!judgement || doc !== sentences.code.doc) return;
+  const { verdicts, loaded, format, language, start } = judgement;
+  if (settles) suite.settle(verdicts);
+  settles = false;
+  grammar.code.writtenIn(language);
   find("#format").textContent = format;
   isCharacters = format === "gbnf";
-  find("#timing").textContent = `updated in ${milliseconds.toFixed(milliseconds < 10 ? 1 : 0)} ms`;
-  showProblems(problems, grammar);
-  suite.show(verdicts, problems.loaded);
+  if (!startBox.value) startBox.placeholder = start ?? "";
+  suite.show(verdicts, loaded);
+  showTimeSince(edited);
+  if (isFirst) showFirstSentence(verdicts);
   followSuite();
   clearTimeout(pause);
-  pause = window.setTimeout(() => request("inspect"), PAUSE);
+  pause = window.setTimeout(() => {
+    queue.add("lint", lint);
+    queue.add("inspect", inspect);
+  }, PAUSE);
+}
+
+async function lint() {
+  const problems = await mirror.ask(api.lint);
+  if (problems) showProblems(problems, grammar.code);
 }
 
 async function inspect() {
-  due.inspect = false;
-  const inspection = await api.inspect(box.value, rank);
+  const [sentence, asked] = [box.value, rank];
+  const inspection = await api.inspect(sentence, asked);
   if (!inspection) return;
-  if (!due.inspect) rank = inspection.parse?.rank ?? 0;
+  if (sentence === box.value && asked === rank) rank = inspection.parse?.rank ?? 0;
   showSentence(inspection, (words) => setSentence(textOf(words, " ")));
-  showParse(inspection, grammar);
+  parses.show(inspection);
   showChart(inspection);
+}
+
+/** @param {api.Verdict[]} verdicts */
+function showFirstSentence(verdicts) {
+  isFirst = false;
+  const shown = verdicts.find(({ passed }) => !passed) ?? verdicts[0];
+  sentences.code.scrollTo(shown?.line ?? 1);
+  box.value ||= shown ? textOf(shown.words) : "";
 }
 
 /**
@@ -114,28 +120,20 @@ function textOf(words, end = "") {
 function setSentence(text) {
   if (box.value !== text) box.value = text;
   rank = 0;
-  request("inspect");
+  queue.add("inspect", inspect);
 }
 
 /** Puts the sentence under the suite's caret in the box. */
 function followSuite() {
   const text = suite.current && textOf(suite.current.words);
-  if (document.activeElement !== sentences.code.area || text === undefined || text === followed) return;
-  setSentence((followed = text));
+  if (!sentences.code.view.hasFocus) followed = "";
+  else if (text !== undefined && text !== followed) setSentence((followed = text));
 }
 
 /** @param {number} by */
 function step(by) {
   rank = Math.max(0, rank + by);
-  request("inspect");
-}
-
-/** @param {Element | null} pane The one that is to fill the window, if any. */
-function widen(pane) {
-  for (const widener of document.querySelectorAll(".widen")) {
-    const section = widener.closest("section");
-    widener.ariaPressed = `${section?.classList.toggle("wide", section === pane)}`;
-  }
+  queue.add("inspect", inspect);
 }
 
 function save() {
@@ -147,8 +145,8 @@ function save() {
 async function poll() {
   try {
     const versions = await api.versions();
-    if (wasUnreachable || versions.imports_changed) request("check");
-    if (wasUnreachable) complain(null);
+    if (isUnreachable() || versions.imports_changed) changed("followed");
+    if (isUnreachable()) complain(null);
     await Promise.all([grammar.follow(versions.grammar), sentences.follow(versions.suite)]);
   } catch (error) {
     complain(error);
@@ -156,57 +154,38 @@ async function poll() {
   setTimeout(poll, POLL);
 }
 
+grammar.code.extend(cm.lintGutter());
+grammar.listen((cause) => {
+  if (cause === "followed") suite.settle(suite.verdicts);
+  settles ||= cause === "saved";
+  changed(cause);
+});
+sentences.listen(changed);
+sentences.code.onUpdate(({ selectionSet, focusChanged }) => (selectionSet || focusChanged) && followSuite());
 box.addEventListener("input", () => setSentence(box.value));
-sentences.code.area.addEventListener("selectionchange", followSuite);
-sentences.code.area.addEventListener("blur", () => (followed = ""));
+startBox.addEventListener("focus", () => symbols.outline().catch(complain));
+startBox.addEventListener("change", () => changed("typed"));
 saveButton.addEventListener("click", save);
 find("#earlier").addEventListener("click", () => step(-1));
 find("#later").addEventListener("click", () => step(1));
-for (const pane of [find("#parses"), find("#chart")]) {
-  const widener = button(() => widen(pane.closest("section:not(.wide)")), "⤢");
-  Object.assign(widener, {
-    className: "widen",
-    ariaPressed: "false",
-    ariaLabel: "Fill the window",
-    title: "Fill the window (Esc goes back)",
-  });
-  find(`#${pane.id} .title`).append(widener);
-}
-addEventListener(
-  "focusin",
-  ({ target }) => target instanceof Element && !target.closest(".wide, header") && widen(null),
-);
-find("#theme").addEventListener("click", () => {
-  const system = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  const theme = (document.documentElement.dataset.theme ?? system) === "dark" ? "light" : "dark";
-  setTheme(theme);
-  localStorage.setItem("chartlog theme", theme);
-});
 addEventListener("keydown", (event) => {
   const pane = event.altKey && !event.ctrlKey && /^Digit[123]$/.test(event.code);
   if ((event.ctrlKey || event.metaKey) && event.key === "s") save();
-  else if (event.key === "Escape") widen(null);
   else if (event.key === "F8") goToNextProblem();
   else if (event.target === box && event.key === "PageUp") step(-1);
   else if (event.target === box && event.key === "PageDown") step(1);
   // On a Mac, Option and a digit may type a character that grammars need, such as `#`.
   else if (pane && /^\d$/.test(event.key))
-    [grammar.code.area, sentences.code.area, box][+event.key - 1].focus();
+    [grammar.code.view, sentences.code.view, box][+event.key - 1].focus();
   else return;
   event.preventDefault();
 });
 
 // Changes are counted from the file, even if the page starts with unsaved text.
-isBusy = true;
-find("#timing").textContent = "parsing the suite…";
-const first = await api.check(grammarFile.text, sentences.code.text).catch(complain);
-if (first) {
-  isCharacters = first.format === "gbnf";
-  suite.show(first.verdicts, first.problems.loaded);
-  const shown = first.verdicts.find(({ passed }) => !passed) ?? first.verdicts[0];
-  sentences.code.scrollTo(shown?.line ?? 1);
-  box.value ||= shown ? textOf(shown.words) : "";
+if (grammar.code.text !== grammarFile.text) {
+  queue.add("baseline", async () =>
+    suite.settle((await api.check(grammarFile.text, sentences.code.text)).verdicts),
+  );
 }
-isBusy = false;
 changed("opened");
 poll();

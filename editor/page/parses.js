@@ -1,8 +1,9 @@
-// One parse of the sentence, drawn as a tree.
+// One parse of the sentence, with the way from each of its nodes to the rule that made it.
 
-import { brief, element, find } from "./dom.js";
+import { brief, find } from "./dom.js";
+import { TreeView } from "./tree.js";
 
-/** @import { Inspection, Parse } from "./api.js" */
+/** @import { Inspection, Origin } from "./api.js" */
 /** @import { Buffer } from "./buffer.js" */
 
 const excuses = {
@@ -11,49 +12,50 @@ const excuses = {
   dead: "No sentence begins with these words.",
 };
 
-/**
- * @param {Inspection} inspection
- * @param {Buffer} grammar
- */
-export function showParse({ parse, count, status }, grammar) {
-  find("#earlier", HTMLButtonElement).disabled = !parse?.rank;
-  find("#later", HTMLButtonElement).disabled = parse?.is_last ?? true;
-  find("#rank").textContent = parse ? `${parse.rank + 1} of ${brief(count)}` : "";
-  const facts = parse ? [`weight ${parse.weight}`, ...parse.tags.map((tag) => `{${tag}}`)] : [];
-  if (parse?.answer) facts.push(parse.answer);
-  find("#weight").textContent = find("#weight").title = facts.join(" · ");
-  find("#tree").replaceChildren(parse ? drawing(parse, grammar) : element("p", "", excuses[status]));
+export class Parses {
+  #tree;
+
+  /**
+   * @param {Buffer} grammar
+   * @param {(error: unknown) => void} complain
+   */
+  constructor(grammar, complain) {
+    this.#tree = new TreeView((label, origin) => link(label, origin, grammar), complain);
+  }
+
+  /** @param {Inspection} inspection */
+  show({ parse, count, status }) {
+    find("#earlier", HTMLButtonElement).disabled = !parse?.rank;
+    find("#later", HTMLButtonElement).disabled = parse?.is_last ?? true;
+    find("#rank").textContent = parse ? `${parse.rank + 1} of ${brief(count)}` : "";
+    const facts = parse ? [`weight ${parse.weight}`, ...parse.tags.map((tag) => `{${tag}}`)] : [];
+    if (parse?.answer) facts.push(parse.answer);
+    find("#weight").textContent = find("#weight").title = facts.join(" · ");
+    this.#tree.show(parse, excuses[status]);
+  }
 }
 
 /**
- * @param {Parse} parse
+ * @param {SVGTextElement} label
+ * @param {Origin} origin
  * @param {Buffer} grammar
  */
-function drawing({ drawing, tree, origins }, { code, stored }) {
-  // The server has escaped every label.
-  const svg = document.importNode(
-    new DOMParser().parseFromString(drawing, "image/svg+xml").documentElement,
-    true,
-  );
-  for (const side of ["width", "height"]) svg.style.setProperty(`--${side}`, svg.getAttribute(side));
-  Object.assign(svg, { role: "group", ariaLabel: tree });
-  // The nodes are drawn in preorder, and only words are in italics.
-  const nodes = [...svg.querySelectorAll("text")].filter((label) => !label.hasAttribute("font-style"));
-  nodes.forEach((node, index) => {
-    node.classList.add("node");
-    const origin = origins[index];
-    if (!origin) return;
-    const title = node.appendChild(document.createElementNS(svg.namespaceURI, "title"));
-    title.textContent = `${origin.message}\n${origin.file}:${origin.line}`;
-    if (origin.file !== stored.name) return;
-    Object.assign(node, { role: "button", tabIndex: 0 });
-    node.addEventListener("click", () => code.reveal(origin));
-    node.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter" && event.key !== " ") return;
-      // Otherwise the key would be typed over the rule.
-      event.preventDefault();
-      code.reveal(origin);
-    });
+function link(label, origin, { code, stored }) {
+  const title = label.appendChild(document.createElementNS(label.namespaceURI, "title"));
+  title.textContent = `${origin.message}\n${origin.file}:${origin.line}`;
+  if (origin.file !== stored.name) return;
+  /** @type {(line: number, column: number) => import("./api.js").Point} A column counts code points from 1. */
+  const point = (line, column) => {
+    const { text } = code.doc.line(Math.min(line, code.doc.lines));
+    return { line: line - 1, character: [...text].slice(0, column - 1).join("").length };
+  };
+  const reveal = () =>
+    code.reveal({ start: point(origin.line, origin.column), end: point(origin.end_line, origin.end_column) });
+  label.addEventListener("click", reveal);
+  label.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    // Otherwise the key would be typed over the rule.
+    event.preventDefault();
+    reveal();
   });
-  return svg;
 }

@@ -1,38 +1,33 @@
 // The grammar's errors and lints: marked in its text, and listed below it.
 
+import { offsetsOf } from "./code.js";
+import * as cm from "./codemirror.js";
 import { button, element, find } from "./dom.js";
 
 /** @import { Problems } from "./api.js" */
-/** @import { Buffer } from "./buffer.js" */
+/** @import { Code } from "./code.js" */
 
 /**
  * @param {Problems} problems
- * @param {Buffer} grammar
+ * @param {Code} code
  */
-export function showProblems({ list, total }, { code, stored }) {
-  /** @type {Map<number, import("./code.js").Mark>} */
-  const marks = new Map();
+export function showProblems({ list, total }, code) {
+  /** @type {import("@codemirror/lint").Diagnostic[]} */
+  const diagnostics = [];
   const rows = list.map((problem) => {
-    const tone = problem.type === "error" ? "bad" : "warm";
-    const help = element("span", "quiet", problem.help ? ` — ${problem.help}` : "");
-    if (problem.file === undefined || problem.file !== stored.name) {
-      const place = problem.file === undefined ? problem.type : `${problem.file}:${problem.line}`;
-      return element("div", tone, element("b", "", place), problem.message, help);
-    }
-    const { line, column, end_line, end_column } = problem;
-    if (!marks.has(line)) {
-      const end = end_line > line ? Infinity : end_column;
-      marks.set(line, {
-        tone,
-        sign: tone === "bad" ? "●" : "▲",
-        tinted: tone === "bad",
-        columns: [column, end],
-      });
-    }
+    const { type, message, range } = problem;
+    const tone = type === "error" ? "bad" : "warm";
+    const advice = problem.help ? ` — ${problem.help}` : "";
+    const help = element("span", "quiet", advice);
+    if (problem.file === undefined) return element("div", tone, element("b", "", type), message, help);
+    if (!range)
+      return element("div", tone, element("b", "", `${problem.file}:${problem.line}`), message, help);
+    const severity = type === "error" ? "error" : "warning";
+    diagnostics.push({ ...offsetsOf(code.doc, range), severity, message: message + advice });
     const row = button(
-      () => code.reveal(problem),
-      element("b", "", `${line}:${column}`),
-      problem.message,
+      () => code.reveal(range),
+      element("b", "", `${problem.line}:${problem.column}`),
+      message,
       help,
     );
     row.className = tone;
@@ -40,7 +35,7 @@ export function showProblems({ list, total }, { code, stored }) {
   });
   if (total > list.length) rows.push(element("div", "quiet", `and ${total - list.length} more`));
   find("#problems").replaceChildren(...rows);
-  code.mark(marks);
+  code.view.dispatch(cm.setDiagnostics(code.view.state, diagnostics));
 }
 
 let visited = -1;

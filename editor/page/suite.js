@@ -1,9 +1,14 @@
 // The verdicts on the suite, and how they differ from those under the saved grammar.
 
+import { nextWords } from "./api.js";
 import { brief, button, element, find } from "./dom.js";
+import { marks, setMarks } from "./marks.js";
+import { choicesOf, completion } from "./symbols.js";
 
 /** @import { Verdict } from "./api.js" */
-/** @import { Code, Mark } from "./code.js" */
+/** @import { Code } from "./code.js" */
+/** @import { Mark } from "./marks.js" */
+/** @import { Queue } from "./queue.js" */
 
 /** @type {(verdict: Verdict) => string} */
 const keyOf = ({ wanted, words }) => `${wanted} ${words.join(" ")}`;
@@ -25,9 +30,22 @@ export class Suite {
   #baseline = new Map();
   #code;
 
-  /** @param {Code} code */
-  constructor(code) {
+  /**
+   * @param {Code} code
+   * @param {Queue} queue
+   */
+  constructor(code, queue) {
     this.#code = code;
+    code.writtenIn({ name: "suite", comment: ["#", ""] });
+    const words = completion(async ({ state: { doc }, pos, explicit }) => {
+      const line = doc.lineAt(pos);
+      const before = doc.sliceString(line.from, pos);
+      const found = (explicit || before) && (await queue.hint(() => nextWords(before)));
+      if (!found) return null;
+      found.range.start.line = found.range.end.line = line.number - 1;
+      return choicesOf(doc, found);
+    });
+    code.extend([marks, words]);
   }
 
   /** The verdict on the line of the caret. */
@@ -36,9 +54,12 @@ export class Suite {
     return this.verdicts.find((verdict) => verdict.line === line);
   }
 
-  /** Counts changes from the present verdicts on. */
-  settle() {
-    this.#baseline = new Map(this.verdicts.map((verdict) => [keyOf(verdict), verdict]));
+  /**
+   * Counts changes from these verdicts on.
+   * @param {Verdict[]} verdicts
+   */
+  settle(verdicts) {
+    this.#baseline = new Map(verdicts.map((verdict) => [keyOf(verdict), verdict]));
   }
 
   /**
@@ -47,20 +68,21 @@ export class Suite {
    */
   show(verdicts, areCurrent) {
     this.verdicts = verdicts;
-    /** @type {Map<number, Mark>} */
-    const marks = new Map();
+    /** @type {Mark[]} */
+    const shown = [];
     /** @type {Record<string, number[]>} */
     const lines = { fixed: [], broken: [], "now ambiguous": [] };
     for (const verdict of verdicts) {
-      const { line, passed, count, error } = verdict;
+      const { line, passed, count, error, words, unknown } = verdict;
       const old = this.#baseline.get(keyOf(verdict)) ?? verdict;
       this.#baseline.set(keyOf(verdict), old);
-      const badge = error ?? change(old, verdict);
+      const lacking = unknown ? `the grammar lacks ${unknown.map((at) => `“${words[at]}”`).join(", ")}` : "";
+      const badge = error ?? (change(old, verdict) || lacking);
       const tone = !passed ? "bad" : badge && badge !== "fixed" ? "warm" : "good";
-      marks.set(line, { tone, sign: `${brief(count ?? "")} ${passed ? "✓" : "✗"}`, tinted: !!badge, badge });
-      lines[badge]?.push(line);
+      shown.push({ line, tone, sign: `${brief(count ?? "")} ${passed ? "✓" : "✗"}`, badge });
+      if (Object.hasOwn(lines, badge)) lines[badge].push(line);
     }
-    this.#code.mark(marks);
+    this.#code.view.dispatch({ effects: setMarks.of(shown) });
     const failing = verdicts.filter(({ passed }) => !passed).map(({ line }) => line);
     const passing = `${verdicts.length - failing.length} of ${verdicts.length} pass`;
     find("#tally").replaceChildren(
@@ -82,7 +104,8 @@ export class Suite {
     if (lines.length === 0) return "";
     const badge = button(() => {
       const line = lines.find((line) => line > this.#code.line) ?? lines[0];
-      this.#code.reveal({ line, column: 1, end_line: line, end_column: 1 });
+      const start = { line: line - 1, character: 0 };
+      this.#code.reveal({ start, end: start });
     }, label);
     badge.className = `badge ${tone}`;
     return badge;

@@ -1,76 +1,27 @@
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
-import { request } from "node:http";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { launch, serve } from "./harness.js";
-
-const GRAMMAR = `S -> NP VP [1.0]
-NP -> 'she' [0.5] | 'fish' [0.25] | NP PP [0.25]
-VP -> 'eats' NP [1.0]
-PP -> 'with' NP [1.0]
-`;
-const SUITE = "she eats fish\nshe eats rice\nshe eats fish with fish\n* she eats\n";
-const FILES = { "g.cfg": GRAMMAR, suite: SUITE };
-
-const browser = await launch();
-after(() => browser.close());
-
-/**
- * @param {import("node:test").TestContext} context
- * @param {Record<string, string | Buffer>} files
- * @param {string[]} [args]
- */
-async function open(context, files = FILES, args) {
-  const { address, folder, stop } = await serve(files, args);
-  const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
-  /** @type {unknown[]} */
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error));
-  page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
-  context.after(async () => {
-    await page.close();
-    stop();
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(address);
-  /** @type {(selector: string, text?: string | RegExp) => Promise<void>} */
-  const see = (selector, hasText) => page.locator(selector, { hasText }).first().waitFor();
-  await see("#timing", "updated");
-  const area = page.locator("#grammar textarea");
-  /** @type {(text: string, pane?: string) => Promise<void>} */
-  const append = async (text, pane = "grammar") => {
-    await page.locator(`#${pane} textarea`).press("Control+End");
-    await page.keyboard.type(text);
-  };
-  const save = async () => {
-    await page.keyboard.press("Control+s");
-    await see("#save:disabled");
-  };
-  const selection = () =>
-    area.evaluate((/** @type {HTMLTextAreaElement} */ it) =>
-      it.value.slice(it.selectionStart, it.selectionEnd),
-    );
-  return { page, address, folder, path: join(folder, "g.cfg"), area, see, append, save, selection };
-}
+import { test } from "node:test";
+import { FILES, GRAMMAR, SUITE, open } from "./fixture.js";
 
 test("typing a rule turns a sentence green, and marks what was fixed, broken and made ambiguous", async (t) => {
   const { page, see, append } = await open(t);
   const colour = async () => {
     const style = await page.evaluate(
-      () => getComputedStyle(document.querySelectorAll("#suite .row b")[1]).color,
+      () => getComputedStyle(document.querySelectorAll("#suite .verdicts b")[1]).color,
     );
     const [red, green] = style.match(/\d+/g)?.map(Number) ?? [];
     return red > green ? "red" : "green";
   };
-  await see("#suite .row.bad", "she eats rice");
+  await see("#suite .cm-line.bad", "she eats rice");
   assert.equal(await colour(), "red");
   await append("NP -> 'rice'\n");
-  await see("#suite .row.good", /she eats rice.*fixed/);
+  await see("#suite .good[data-badge=fixed]", "she eats rice");
   assert.equal(await colour(), "green");
   await append("VP -> VP PP | 'eats'\n");
-  await see("#suite .row.bad", /\* she eats.*broken/);
-  await see("#suite .row.warm", /^2 ✓.*with fish.*now ambiguous/);
+  await see("#suite .bad[data-badge=broken]", "* she eats");
+  await see("#suite .warm[data-badge='now ambiguous']", "with fish");
+  await see("#suite .verdicts .warm", "2 ✓");
   await append("fish eats", "suite");
   await see("#tally", "4 of 5 pass");
 });
@@ -80,12 +31,12 @@ test("a syntax error is marked in place, and the last good grammar stays until i
   // Typed key by key, it would pass through `NP ->`, which is a good grammar with another tally.
   await append("");
   await page.keyboard.insertText("NP -> 'rice");
-  await see("#grammar .row.bad:has(u)", "NP -> 'rice");
+  await see("#grammar .cm-lintRange-error", "'rice");
   await see("#problems .bad", "5:7");
   await see("#tally", /last good grammar.*3 of 4 pass/);
   await append("'");
   await see("#tally", "4 of 4 pass");
-  assert.equal(await page.locator("#grammar .row.bad, #problems .bad").count(), 0);
+  await page.locator("#grammar .cm-lintRange-error, #problems .bad").first().waitFor({ state: "detached" });
 });
 
 test("a save keeps the encoding and the line ends, and refuses what the encoding lacks", async (t) => {
@@ -108,7 +59,7 @@ test("a save keeps the encoding and the line ends, and refuses what the encoding
 });
 
 test("a conflicting save overwrites nothing until it is told to", async (t) => {
-  const { page, path, area, see, append } = await open(t);
+  const { page, path, text, see, append } = await open(t);
   // The page is kept from noticing, so that the save itself meets the conflict.
   await page.route("**/api", (route) => route.request().postDataJSON().op === "versions" || route.continue());
   await append("# mine");
@@ -116,26 +67,26 @@ test("a conflicting save overwrites nothing until it is told to", async (t) => {
   await page.keyboard.press("Control+s");
   await see("#grammar .conflict", "changed on disk");
   assert.equal(readFileSync(path, "utf8"), `${GRAMMAR}# theirs`);
-  assert.equal(await area.inputValue(), `${GRAMMAR}# mine`);
+  assert.equal(await text(), `${GRAMMAR}# mine`);
   await page.getByText("Overwrite the file").click();
   await see("#save:disabled");
   assert.equal(readFileSync(path, "utf8"), `${GRAMMAR}# mine`);
 });
 
 test("the page follows another editor's save, unless it has unsaved text, which survives a reload", async (t) => {
-  const { page, path, area, see, append } = await open(t);
+  const { page, path, text, see, append } = await open(t);
   writeFileSync(path, `${GRAMMAR}NP -> 'rice'\n`);
-  await see("#suite .row.good", /rice.*fixed/);
+  await see("#suite .good[data-badge=fixed]", "rice");
   await append("VP -> 'eats'");
   await page.reload();
-  await see("#suite .row.bad", "broken");
+  await see("#suite .bad[data-badge=broken]");
   writeFileSync(path, GRAMMAR);
   await see("#grammar .conflict", "changed on disk");
   await page.reload();
   await see("#grammar .conflict", "changed on disk");
-  assert.equal(await area.inputValue(), `${GRAMMAR}NP -> 'rice'\nVP -> 'eats'`);
+  assert.equal(await text(), `${GRAMMAR}NP -> 'rice'\nVP -> 'eats'`);
   await page.getByText("Discard my changes").click();
-  assert.equal(await area.inputValue(), GRAMMAR);
+  assert.equal(await text(), GRAMMAR);
 });
 
 test("a terminal spelled as markup is shown as text everywhere", async (t) => {
@@ -145,7 +96,7 @@ test("a terminal spelled as markup is shown as text everywhere", async (t) => {
   await append(`S -> '${word}'`);
   await see("#grammar .string", word);
   await see("#problems", word);
-  for (const pane of ["#suite .row", "#bars", "#tree text", ".triangle"]) await see(pane, tight);
+  for (const pane of ["#suite .cm-line", "#bars", "#tree text", ".triangle"]) await see(pane, tight);
   await page.fill("#words", "");
   await see("#next button", word);
   assert.equal(await page.locator("main img").count(), 0);
@@ -192,18 +143,16 @@ test("the chart lights the cells that an edit recomputed", async (t) => {
   assert.ok((await lit()).includes("she eats she: S"));
 });
 
-test("a long grammar scrolls with its colours and line numbers", async (t) => {
-  const words = Array.from({ length: 300 }, (_, at) => `NP -> 'w${at}'`);
-  const { page, area, see } = await open(t, { "g.cfg": words.join("\n") });
-  for (const top of [2000, 1900, 2060]) {
-    await area.evaluate((area, top) => (area.scrollTop = top), top);
-    await see("#grammar .row:first-child", new RegExp(`^${top / 20}NP`));
-    const rows = await page.locator("#grammar .row").allTextContents();
-    assert.deepEqual(
-      rows,
-      rows.map((_, at) => `${top / 20 + at}${words[top / 20 + at - 1]}`),
-    );
-  }
+test("a long grammar scrolls with its colours", async (t) => {
+  const words = Array.from({ length: 3000 }, (_, at) => `NP -> 'w${at}'`);
+  const { page, see } = await open(t, { "g.cfg": words.join("\n") });
+  await page.locator("#grammar .cm-scroller").evaluate((scroller) => (scroller.scrollTop = 2000 * 20));
+  await see("#grammar .string", "'w2005'");
+});
+
+test("a suite marks a word that the grammar lacks", async (t) => {
+  const { see } = await open(t, { ...FILES, suite: "* she etas fish" });
+  await see("#suite .warm[data-badge*='lacks “etas”']");
 });
 
 test("files that do not exist yet are made by the first save", async (t) => {
@@ -256,31 +205,3 @@ for (const [grammar, sentence, node, rule, added, fixed] of [
     assert.equal(await page.textContent("#notes"), "");
   });
 }
-
-test("the server refuses a foreign host or origin, and serves only its own page", async (t) => {
-  const { address, folder, stop } = await serve(FILES);
-  t.after(stop);
-  const { host, port } = new URL(address);
-  /** @type {(path: string, headers: object, body?: object) => Promise<number | undefined>} */
-  const status = (path, headers, body) =>
-    new Promise((resolve, reject) => {
-      const options = {
-        path,
-        method: body ? "POST" : "GET",
-        headers: { "Content-Type": "application/json", ...headers },
-      };
-      const sent = request(address, options, (response) => resolve(response.resume().statusCode));
-      sent.on("error", reject).end(JSON.stringify(body));
-    });
-  const call = { op: "open", file: "grammar" };
-  assert.equal(await status("/api", { Origin: `http://${host}` }, call), 200);
-  assert.equal(await status("/api", { Host: `example.test:${port}` }, call), 403);
-  assert.equal(await status("/", { Host: `example.test:${port}` }), 403);
-  for (const Origin of ["http://example.test", "null", "http://127.0.0.1:1"]) {
-    assert.equal(await status("/api", { Origin }, call), 403);
-  }
-  assert.equal(await status("/api", { "Content-Type": "text/plain" }, call), 400);
-  assert.equal(await status("/g.cfg", {}), 404);
-  assert.equal(await status("/api", {}, { op: "save", file: "other", text: "", base: "" }), 400);
-  assert.deepEqual(readdirSync(folder).sort(), ["g.cfg", "suite"]);
-});

@@ -35,3 +35,14 @@ export async function serve(files, args = Object.keys(files)) {
   stop();
   throw new Error(`the server gave no address: ${errors}`);
 }
+
+/**
+ * The editor of the grammar.
+ * @param {import("playwright-core").Page} page
+ * @returns {Promise<import("playwright-core").JSHandle<import("@codemirror/view").EditorView>>}
+ */
+export function viewOf(page) {
+  return page.evaluateHandle(
+    'import("./codemirror.js").then((cm) => cm.EditorView.findFromDOM(document.querySelector("#grammar")))',
+  );
+}

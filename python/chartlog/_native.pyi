@@ -41,7 +41,7 @@ Parse: TypeAlias = tuple[
     list[str] | None,
 ]
 Prefixes: TypeAlias = tuple[list[float], list[float], float, float, str | None]
-Verdict: TypeAlias = tuple[int, list[str], bool, str, Count, str | None, str]
+Verdict: TypeAlias = tuple[int, list[str], bool, str, Count, str | None, str, list[int]]
 Reply: TypeAlias = tuple[list[str], bool, State, int | None, bool, list[NextWord] | None, list[Reading]]
 
 @final

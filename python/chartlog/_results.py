@@ -150,6 +150,7 @@ class Verdict:
         count: How many it has: an `int`, or `math.inf`. It is `None` if there is an `error`.
         error: The message, if the sentence passes a limit.
         stream: The name of the stream that holds it. Ask that for its parses, or for why it has none.
+        unknown: The indexes of its words that the grammar lacks.
     """
 
     line: int
@@ -159,6 +160,7 @@ class Verdict:
     count: int | float | None
     error: str | None
     stream: str
+    unknown: list[int]
 
 
 @dataclass(slots=True)

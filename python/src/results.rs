@@ -125,13 +125,22 @@ pub fn prefixes(prefixes: chartlog::Prefixes) -> Prefixes {
     (prefixes.log_prefix, surprisal, prefixes.log_weight, prefixes.log_total, warning)
 }
 
-pub type Verdict = (usize, Vec<String>, bool, String, Option<Count>, Option<String>, String);
+pub type Verdict = (usize, Vec<String>, bool, String, Option<Count>, Option<String>, String, Vec<usize>);
 
 pub fn verdict(verdict: chartlog::Verdict) -> Verdict {
     let passed = verdict.passed();
     let wanted = verdict.wanted();
     let error = verdict.count.as_ref().err().map(error::text);
-    (verdict.line, verdict.words, passed, wanted, verdict.count.ok().map(Count), error, verdict.stream)
+    (
+        verdict.line,
+        verdict.words,
+        passed,
+        wanted,
+        verdict.count.ok().map(Count),
+        error,
+        verdict.stream,
+        verdict.unknown,
+    )
 }
 
 pub type Reply = (Vec<String>, bool, State, Option<usize>, bool, Option<Vec<NextWord>>, Vec<Reading>);

@@ -42,7 +42,7 @@ impl Source {
         let line_start = before.rfind('\n').map_or(0, |at| at + 1);
         Position {
             file: self.name.to_string(),
-            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            line: line_ends(before) + 1,
             column: before[line_start..].chars().count() + 1,
         }
     }
@@ -75,6 +75,13 @@ impl Source {
     }
 }
 
+/// Counts that fit in a byte are summed with vector instructions, which matters in a text of megabytes.
+fn line_ends(text: &str) -> usize {
+    let in_block =
+        |block: &[u8]| block.iter().fold(0_u8, |count, &byte| count.wrapping_add((byte == b'\n').into()));
+    text.as_bytes().chunks(192).map(|block| usize::from(in_block(block))).sum()
+}
+
 /// A place in a text, as editors count it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -103,12 +110,19 @@ struct Parts {
     message: String,
     help: Option<String>,
     place: Option<(Source, Span)>,
+    others: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
     /// An error that has no place in a text.
     pub fn error(message: impl Into<String>) -> Self {
-        Self(Box::new(Parts { warning: false, message: message.into(), help: None, place: None }))
+        Self(Box::new(Parts {
+            warning: false,
+            message: message.into(),
+            help: None,
+            place: None,
+            others: Vec::new(),
+        }))
     }
 
     /// The same message as a warning.
@@ -121,6 +135,31 @@ impl Diagnostic {
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self
+    }
+
+    /// The same message at another place.
+    #[doc(hidden)]
+    pub fn at(mut self, source: &Source, span: Span) -> Self {
+        self.0.place = Some((source.clone(), span));
+        self
+    }
+
+    /// Adds the errors that come later in the same text.
+    #[doc(hidden)]
+    pub fn with_others(mut self, others: Vec<Self>) -> Self {
+        self.0.others = others;
+        self
+    }
+
+    /// This error, and then any others that were found in the same text.
+    pub fn all(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.0.others)
+    }
+
+    /// The text that it points into, and the bytes.
+    #[doc(hidden)]
+    pub fn place(&self) -> Option<(&Source, &Span)> {
+        self.0.place.as_ref().map(|(source, span)| (source, span))
     }
 
     /// Whether work can go on in spite of it.
@@ -148,8 +187,13 @@ impl Diagnostic {
         self.0.place.as_ref().map(|(source, span)| source.position(span.end))
     }
 
-    /// Several lines for a terminal: the place and cause, the source line, and any advice.
+    /// Several lines for a terminal: the place and cause, the source line, and any advice. The
+    /// other errors of the same text follow.
     pub fn render(&self, colour: bool) -> String {
+        self.all().map(|one| one.render_alone(colour)).collect::<Vec<_>>().join("\n")
+    }
+
+    fn render_alone(&self, colour: bool) -> String {
         let level = if self.0.warning { Level::Warning } else { Level::Error };
         let position = self.position();
         let title = printable(&self.headline());

@@ -90,6 +90,9 @@ pub fn verdict(verdict: &Verdict) -> Value {
         }
         Err(error) => object["error"] = error.to_string().into(),
     }
+    if !verdict.unknown.is_empty() {
+        object["unknown"] = json!(verdict.unknown);
+    }
     object
 }
 

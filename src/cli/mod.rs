@@ -10,6 +10,7 @@ mod flags;
 mod generate;
 mod json;
 mod listen;
+mod lsp;
 mod output;
 mod parse;
 mod people;
@@ -19,6 +20,7 @@ mod run;
 mod sentences;
 mod session;
 mod train;
+mod watcher;
 
 use clap::Parser as _;
 use output::{Outcome, Stop};
@@ -52,6 +54,9 @@ enum Command {
     /// Edits a grammar in the browser, with its suite, parses and chart kept up to date
     #[command(after_help = "Example:\n  chartlog edit builtin:english examples/english.suite")]
     Edit(edit::Arguments),
+    /// Serves grammars, suites and rule programs to an editor, by the Language Server Protocol
+    #[command(after_help = "Example:\n  chartlog lsp")]
+    Lsp(lsp::Arguments),
     /// Follows a speech recogniser's output, and answers each hypothesis with a JSON line
     #[command(
         after_help = "Example:\n  echo '{\"partial\":\"she saw\"}' | chartlog listen builtin:english --next 3"
@@ -87,6 +92,7 @@ impl Command {
             Self::Session(arguments) => session::run(&arguments),
             Self::Check(arguments) => check::run(&arguments),
             Self::Edit(arguments) => edit::run(&arguments),
+            Self::Lsp(arguments) => lsp::run(&arguments),
             Self::Listen(arguments) => listen::run(&arguments),
             Self::Generate(arguments) => generate::run(&arguments),
             Self::Train(arguments) => train::run(&arguments),

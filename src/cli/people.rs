@@ -2,7 +2,7 @@
 
 use super::output::plain;
 use chartlog::semiring::Wide;
-use chartlog::{Child, Forest, Format, Marginal, Next, NextWord, Reading, Rejection};
+use chartlog::{Child, Forest, Format, Marginal, Next, NextWord, Reading, Rejection, Verdict};
 use console::{Alignment, measure_text_width, pad_str, style};
 use std::borrow::Borrow;
 
@@ -93,18 +93,26 @@ pub fn readings(readings: &[Reading], with_words: Option<Format>) -> String {
 pub fn rejection(words: &[String], rejection: Option<&Rejection>, format: Format) -> String {
     let words: Vec<_> = words.iter().map(|word| sentence(&[word.as_str()], format)).collect();
     let gap = format.separator();
-    let unit = if format.is_characters() { "character" } else { "word" };
     let Some(rejection) = rejection else {
         let unknown = "where it goes wrong and what was expected are unknown: they cost too much to find";
         return format!("{}\nrejected; {unknown}", words.join(gap));
     };
     let indent: usize = words[..rejection.at].iter().map(|word| measure_text_width(word) + gap.len()).sum();
-    let (width, cause) = match words.get(rejection.at) {
-        Some(word) if rejection.unknown => {
-            (measure_text_width(word), format!("the grammar lacks this {unit}"))
-        }
-        Some(word) => (measure_text_width(word), format!("this {unit} cannot come here")),
-        None => (1, "the sentence stops short".to_owned()),
+    let width = words.get(rejection.at).map_or(1, |word| measure_text_width(word));
+    let (cause, expected) = cause_and_expected(words.len(), rejection, format);
+    let caret = style(format!("{} {cause}", "^".repeat(width.max(1)))).red();
+    format!("{}\n{}{caret}\nexpected: {expected}", words.join(gap), " ".repeat(indent))
+}
+
+/// Why a sentence of this `length` fails, and what would have fitted there.
+pub fn cause_and_expected(length: usize, rejection: &Rejection, format: Format) -> (String, String) {
+    let unit = if format.is_characters() { "character" } else { "word" };
+    let cause = if rejection.at == length {
+        "the sentence stops short".to_owned()
+    } else if rejection.unknown {
+        format!("the grammar lacks this {unit}")
+    } else {
+        format!("this {unit} cannot come here")
     };
     let mut expected: Vec<String> = rejection.expected.iter().take(EXPECTED).map(|it| word(it)).collect();
     if rejection.expected.len() > EXPECTED {
@@ -118,8 +126,22 @@ pub fn rejection(words: &[String], rejection: Option<&Rejection>, format: Format
     } else {
         expected.join(" ")
     };
-    let caret = style(format!("{} {cause}", "^".repeat(width.max(1)))).red();
-    format!("{}\n{}{caret}\nexpected: {expected}", words.join(gap), " ".repeat(indent))
+    (cause, expected)
+}
+
+/// How many parses a sentence has, and if it fails, how many it should have.
+pub fn verdict(verdict: &Verdict) -> String {
+    let outcome = match &verdict.count {
+        Ok(count) if count.is_infinite() => "infinitely many parses".to_owned(),
+        Ok(count) => counted(count, "parse"),
+        Err(error) => error.to_string(),
+    };
+    if verdict.passed() { outcome } else { format!("{outcome}, should have {}", verdict.wanted()) }
+}
+
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 pub fn next(next: &Next, top: usize) -> String {

@@ -1,8 +1,9 @@
 //! A rule program, as a user of the library sees it.
 
 use crate::{Error, Limits};
+use chartlog_parsers::formats::{Language, with_later_errors};
 use chartlog_parsers::text;
-use chartlog_rules::syntax::is_helper;
+use chartlog_rules::syntax::{Statements, is_helper};
 use chartlog_rules::{Source, closest};
 use std::path::Path;
 
@@ -26,7 +27,9 @@ impl Program {
     }
 
     fn read(source: &Source) -> Result<Self, Error> {
-        let rules = chartlog_rules::Program::parse(source)?;
+        let rules = chartlog_rules::Program::parse(source).map_err(|first| {
+            with_later_errors(first, source, Language::Rules, &|rest| Statements::parse(rest).err())
+        })?;
         let declared = rules.relations().iter().any(|relation| relation.output);
         let outputs = rules
             .relations()

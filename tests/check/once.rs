@@ -108,3 +108,19 @@ fn the_published_counts_of_atis_pass() {
     let summary = &of_type(&output, "summary")[0];
     assert_eq!((&summary["passed"], &summary["failed"]), (&json!(98), &json!(0)));
 }
+
+#[test]
+fn a_word_that_the_grammar_lacks_draws_a_warning() {
+    let folder = folder(&[("g.cfg", GRAMMAR), ("s", "she eats fish\n* she etas fish\n* eats she\n")]);
+    let output = command(&folder, &["g.cfg", "s"]).output().unwrap();
+    let printed = String::from_utf8(output.stdout).unwrap();
+    for part in
+        ["s:2:7: the grammar lacks the word `etas`", "did you mean `eats`?", "3 passed, 0 failed, 1 warning"]
+    {
+        assert!(printed.contains(part), "{printed}");
+    }
+    assert_eq!(output.status.code(), Some(0));
+    assert_eq!(command(&folder, &["g.cfg", "s", "--strict"]).output().unwrap().status.code(), Some(1));
+    let replaced = command(&folder, &["g.cfg", "s", "--strict", "--unknown", "fish"]).output().unwrap();
+    assert_eq!(replaced.status.code(), Some(0));
+}

@@ -2,12 +2,14 @@
 //!
 //! The sentence is the stream named `""`. Each answer costs only what changed since the last.
 
-use super::{Stamp, Workbench, review, suite};
+use super::phrases::phrases;
+use super::{Buffer, Stamp, Workbench, review, suite};
+use crate::formats::Mention;
 use crate::model::{Lint, Node, Reading};
 use crate::session::{Session, State, Status};
 use crate::{Prefixes, Wanted};
 use chartlog_rules::Diagnostic;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The most parses that can be stepped through.
 const MOST_PARSES: usize = 1000;
@@ -15,14 +17,22 @@ const MOST_PARSES: usize = 1000;
 const LONGEST_CHART: usize = 60;
 
 /// Follows the text of a grammar and a sentence as they are typed.
+///
+/// Any request can be stopped through [`Options::interrupt`](crate::Options), and then made again.
 pub struct Analysis {
     workbench: Workbench,
-    /// The text that was last tried. `imports` and `lints` are as they were then.
-    text: Option<String>,
-    imports: Vec<(PathBuf, Stamp)>,
-    lints: Result<Vec<Lint>, Diagnostic>,
+    /// The last version that was tried to the end.
+    attempt: Option<Attempt>,
     words: Vec<String>,
     recomputed: Vec<(usize, usize)>,
+}
+
+struct Attempt {
+    buffer: Buffer,
+    imports: Vec<(PathBuf, Stamp)>,
+    outcome: Result<(), Diagnostic>,
+    /// Found when first asked for, so that verdicts need not wait for them.
+    lints: Option<Vec<Lint>>,
 }
 
 /// All that is shown of one sentence. One part may pass a limit that the others stay within.
@@ -54,9 +64,9 @@ pub struct RankedParse {
 }
 
 impl Analysis {
-    /// It has no grammar until [`Analysis::lint`] is given one that loads.
+    /// It has no grammar until [`Analysis::load`] is given one that loads.
     pub fn new(workbench: Workbench) -> Self {
-        Self { workbench, text: None, imports: vec![], lints: Ok(vec![]), words: vec![], recomputed: vec![] }
+        Self { workbench, attempt: None, words: Vec::new(), recomputed: Vec::new() }
     }
 
     /// The session, under the last grammar that loaded.
@@ -64,23 +74,42 @@ impl Analysis {
         self.workbench.session.as_mut()
     }
 
-    /// Whether a file that the grammar imports has changed since it was read.
+    /// The other files that the grammar was read from.
+    pub fn imports(&self) -> impl Iterator<Item = &Path> {
+        self.attempt.iter().flat_map(|attempt| &attempt.imports).map(|(path, _)| path.as_path())
+    }
+
+    /// Whether one of those has changed since it was read.
     pub fn is_stale(&self) -> bool {
-        self.imports.iter().any(|(path, stamp)| Stamp::of(path) != *stamp)
+        self.attempt
+            .iter()
+            .flat_map(|attempt| &attempt.imports)
+            .any(|(path, stamp)| Stamp::of(path) != *stamp)
     }
 
-    /// Makes `text` the grammar, and gives its lints. After an error, the last good grammar stays.
-    pub fn lint(&mut self, text: String) -> Result<&[Lint], &Diagnostic> {
-        if self.text.as_ref() != Some(&text) || self.is_stale() {
-            self.lints = self.load(&text);
-            let imports = self.workbench.imports().into_iter();
-            self.imports = imports.map(|path| (path.clone(), Stamp::of(path))).collect();
-            self.text = Some(text);
+    /// Starts from this symbol, or from the grammar's own, from the next load on.
+    pub fn choose_start(&mut self, start: Option<String>) {
+        if start != self.workbench.grammar_options().start {
+            self.workbench.choose_start(start);
+            self.attempt = None;
         }
-        self.lints.as_deref()
     }
 
-    fn load(&mut self, text: &str) -> Result<Vec<Lint>, Diagnostic> {
+    /// Makes `buffer` the grammar. After an error, the last good grammar stays.
+    pub fn load(&mut self, buffer: &Buffer) -> Result<(), Diagnostic> {
+        if let Some(last) = self.attempt.as_ref().filter(|last| last.buffer.is(buffer) && !self.is_stale()) {
+            return last.outcome.clone();
+        }
+        let outcome = self.apply(buffer.text());
+        let was_stopped = outcome.is_err() && self.workbench.options().is_interrupted();
+        let imports =
+            self.workbench.imports().into_iter().map(|path| (path.clone(), Stamp::of(path))).collect();
+        let attempt = Attempt { buffer: buffer.clone(), imports, outcome: outcome.clone(), lints: None };
+        self.attempt = Some(attempt).filter(|_| !was_stopped);
+        outcome
+    }
+
+    fn apply(&mut self, text: &str) -> Result<(), Diagnostic> {
         let work = self.workbench.session.as_ref().map(Session::work);
         self.workbench.load(text)?;
         let session = self.workbench.session.as_mut().expect("the grammar loaded");
@@ -88,7 +117,25 @@ impl Analysis {
         if work != Some(session.work()) {
             self.recomputed = review::recomputed(session.stream(""))?;
         }
-        review::lints(session)
+        Ok(())
+    }
+
+    /// Loads `buffer`, and gives its lints.
+    pub fn lint(&mut self, buffer: &Buffer) -> Result<&[Lint], Diagnostic> {
+        self.load(buffer)?;
+        let (Some(attempt), Some(session)) = (&mut self.attempt, &mut self.workbench.session) else {
+            unreachable!("the grammar loaded")
+        };
+        if attempt.lints.is_none() {
+            attempt.lints = Some(review::lints(session)?);
+        }
+        Ok(attempt.lints.as_deref().unwrap_or_default())
+    }
+
+    /// A few of the likeliest phrases of a symbol, under the last grammar that loaded.
+    pub fn phrases(&self, symbol: &Mention) -> Result<Vec<String>, Diagnostic> {
+        let Some(session) = &self.workbench.session else { return Ok(Vec::new()) };
+        phrases(session.grammar(), symbol, self.workbench.options())
     }
 
     /// Inspects a sentence and its parse of the given `rank`, if any grammar has loaded.

@@ -1,10 +1,12 @@
 //! Judging a suite: what a grammar makes of each sentence, and what an edit did to that.
 
 use super::suite::{self, Case, Expectation};
+use crate::model::{Grammar, Lint, LintKind, Rule};
 use crate::session::Session;
 use crate::{Limits, text};
 use chartlog_engine::semiring::Count;
-use chartlog_rules::{Diagnostic, Source};
+use chartlog_rules::{Diagnostic, Source, closest};
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
@@ -45,15 +47,34 @@ impl Suite {
         for name in open.difference(&wanted).filter(|name| name.starts_with(STREAM_PREFIX)) {
             session.stream(name).close()?;
         }
+        let is_closed = OnceCell::new();
         let verdicts = cases.into_iter().map(|Case { line, words, expected, .. }| {
             let name = stream_name(&words);
             let mut stream = session.stream(&name);
             let state = if open.contains(&name) { Ok(stream.state()) } else { stream.set(&words) };
             let count = state.map(|state| state.count.expect("the session counts"));
-            Verdict { line, words, stream: name, count, expected }
+            let has_no_parse = count.as_ref().is_ok_and(|count| count.to_u64() == Some(0));
+            let grammar = session.grammar();
+            let lacks = |word: &String| {
+                !grammar.knows(&grammar.spelling(word))
+                    && *is_closed.get_or_init(|| has_closed_vocabulary(session))
+            };
+            let unknown = (0..words.len()).filter(|&index| has_no_parse && lacks(&words[index])).collect();
+            Verdict { line, words, stream: name, count, unknown, expected }
         });
         Ok(verdicts.collect())
     }
+}
+
+/// Whether a word that no rule has can be part of no sentence.
+fn has_closed_vocabulary(session: &Session) -> bool {
+    let grammar = session.grammar();
+    session.charts.options.unknown.is_none()
+        && !grammar.format().is_characters()
+        && !grammar.vocabulary().any(|word| grammar.stands_for_unknown(word) || grammar.stands_for_any(word))
+        && !grammar
+            .unordered_rules()
+            .any(|rule| matches!(rule, Rule::Attribute(clause) if clause.reads_any_word()))
 }
 
 fn stream_name(words: &[String]) -> String {
@@ -71,6 +92,8 @@ pub struct Verdict {
     pub stream: String,
     /// Its number of parses, or an error if it passes a limit.
     pub count: Result<Count, Diagnostic>,
+    /// The indexes of its words that the grammar lacks. With any, it has no parse whatever their order.
+    pub unknown: Vec<usize>,
     expected: Expectation,
 }
 
@@ -92,6 +115,26 @@ impl Verdict {
             Expectation::Count(count) => count.to_string(),
             Expectation::Infinite => "inf".to_owned(),
         }
+    }
+
+    /// If it passes only for want of some words, a warning for each, at its place in the text of the `suite`.
+    #[doc(hidden)]
+    pub fn lints(&self, grammar: &Grammar, suite: &Source) -> Vec<Lint> {
+        let lint = |&index: &usize| {
+            let word = &self.words[index];
+            let message =
+                format!("the grammar lacks the word `{word}`, so no rule could accept this sentence");
+            let line = suite.text().lines().nth(self.line - 1).unwrap_or_default();
+            let mut warning = match suite::word(line, index) {
+                Some(written) => text::error_at(suite, written, message),
+                None => Diagnostic::error(message),
+            };
+            if let Some(known) = closest(word, grammar.vocabulary().map(|known| &**known)) {
+                warning = warning.with_help(format!("did you mean `{known}`?"));
+            }
+            Lint::new(LintKind::UnknownWord, warning)
+        };
+        self.unknown.iter().filter(|_| self.passed()).map(lint).collect()
     }
 
     fn has_more_than(&self, parses: u64) -> bool {

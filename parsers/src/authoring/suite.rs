@@ -36,16 +36,26 @@ pub enum Expectation {
 /// The cases of a suite. Every line that is neither blank nor a comment is one.
 pub fn read(source: &Source) -> Vec<Case> {
     let lines = (1..).zip(source.text().lines().map(|line| line.trim_start_matches('\u{feff}').trim()));
-    let case = |(line, content): (usize, &str)| {
-        let (expected, sentence) = match counted(content) {
-            Some(counted) => counted,
-            None => content
-                .strip_prefix('*')
-                .map_or((Expectation::Accepted, content), |rest| (Expectation::Rejected, rest)),
-        };
-        Case { line, words: text::words(sentence), text: sentence.trim_start().to_owned(), expected }
+    let lines = lines.filter(|(_, content)| !content.is_empty());
+    let case = |(line, content)| {
+        let (expected, sentence) = split(content)?;
+        Some(Case { line, words: text::words(sentence), text: sentence.trim_start().to_owned(), expected })
     };
-    lines.filter(|(_, content)| !content.is_empty() && !content.starts_with('#')).map(case).collect()
+    lines.filter_map(case).collect()
+}
+
+/// What a line asks for, and its sentence, unless it is a comment.
+pub(super) fn split(content: &str) -> Option<(Expectation, &str)> {
+    if content.starts_with('#') {
+        return None;
+    }
+    let rejected = || content.strip_prefix('*').map(|rest| (Expectation::Rejected, rest));
+    Some(counted(content).or_else(rejected).unwrap_or((Expectation::Accepted, content)))
+}
+
+/// The word of a line's sentence that has this index.
+pub(super) fn word(line: &str, index: usize) -> Option<&str> {
+    split(line.trim())?.1.split_whitespace().nth(index)
 }
 
 /// The words of a sentence, or its characters. A line cannot show all of those, so a text between backquotes

@@ -42,12 +42,27 @@ impl Workbench {
         session.grammar().files().iter().filter(|file| **file != self.path).cloned().collect()
     }
 
+    /// Starts from this symbol, or from the grammar's own, once the grammar is loaded again.
+    pub fn choose_start(&mut self, start: Option<String>) {
+        self.grammar_options.start = start;
+    }
+
+    /// How the grammar is read.
+    pub fn grammar_options(&self) -> &GrammarOptions {
+        &self.grammar_options
+    }
+
+    /// How it parses.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
     /// Applies the difference to the grammar in `text`. After an error, the last good one stays.
     pub fn load(&mut self, text: &str) -> Result<(), Diagnostic> {
         let read = || Grammar::from_text_at(text, &self.path, &self.grammar_options);
         let grammar = match &mut self.session {
             None => read()?,
-            Some(session) => match session.load(text) {
+            Some(session) => match reload(session, text, &self.grammar_options, read) {
                 Ok(_) => return Ok(()),
                 Err(error) if error.position().is_some() => return Err(error),
                 // Another kind of grammar needs another algorithm, and so a session of its own.
@@ -58,5 +73,18 @@ impl Workbench {
         };
         self.session = Some(Session::with_options(grammar, &self.options)?);
         Ok(())
+    }
+}
+
+fn reload(
+    session: &mut Session,
+    text: &str,
+    options: &GrammarOptions,
+    read: impl Fn() -> Result<Grammar, Diagnostic>,
+) -> Result<Vec<String>, Diagnostic> {
+    if session.grammar().options().start == options.start {
+        session.load(text)
+    } else {
+        session.replace(read()?)
     }
 }

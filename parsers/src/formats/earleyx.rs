@@ -6,7 +6,7 @@ use crate::text::{fields, lines_of, span_of};
 use chartlog_rules::Source;
 
 /// The left-hand side, the right-hand side and the weight, if there is one.
-fn parts(line: &str) -> Option<(&str, &str, Option<&str>)> {
+pub(super) fn parts(line: &str) -> Option<(&str, &str, Option<&str>)> {
     let (head, rest) = line.split_once("->[")?;
     let (rhs, tail) = rest.rsplit_once(']')?;
     let weight = if tail.is_empty() { None } else { Some(tail.trim_start().strip_prefix(':')?) };

@@ -65,9 +65,7 @@ impl Grammar {
                 "lists are for speech grammars, and this one is {format}"
             )));
         }
-        let draft = format.read_grammar(&source, path, options).map_err(|error| {
-            if options.format.is_some() { error } else { naming_the_guess(error, format) }
-        })?;
+        let draft = format.read_or_explain(&source, path, options)?;
         let Draft { rules, start, imports, mut remarks, speech } = draft.noting_weights_in_comments();
         let written_start = start.or_else(|| rules.first().map(|first| first.rule.lhs().clone()));
         let next_rank = rules.len();
@@ -111,13 +109,6 @@ impl Grammar {
             speech: speech.into(),
         })
     }
-}
-
-/// The fault may be only that the text is in another notation.
-fn naming_the_guess(error: Diagnostic, format: Format) -> Diagnostic {
-    let guess = format!("the notation was taken to be `{format}`, which --format overrides");
-    let help = error.help().map_or_else(|| guess.clone(), |help| format!("{help}; {guess}"));
-    error.with_help(help)
 }
 
 fn chosen_start(name: &str, groups: &FxHashMap<Name, Group>, source: &Source) -> Result<Name, Diagnostic> {

@@ -1,10 +1,13 @@
 //! Tells the notations apart, and hands a text to the reader of its own.
 //!
 //! To add a notation: name it in `model/format.rs`, write a reader that makes a [`Draft`], call that from
-//! `detect`, `read_grammar` and `read_edit` below, and give it a formalism in `formalism/choice.rs`.
+//! `detect`, `read_grammar` and `read_edit` below, give it a formalism in `formalism/choice.rs`, and say
+//! in `mentions/` where it names its symbols.
 
 use super::attribute::{dcg, fcfg};
-use super::{Draft, Intent, Parsed, earleyx, gbnf, gr, lcfrs, nltk, speech, tag};
+use super::{
+    Draft, Intent, Language, Parsed, earleyx, foreign, gbnf, gr, lcfrs, nltk, speech, tag, with_later_errors,
+};
 use crate::model::{Format, Grammar, GrammarOptions, Notation, Rule};
 use crate::text::{self, lines_of};
 use chartlog_rules::{Diagnostic, Source};
@@ -74,6 +77,23 @@ impl Format {
         }
     }
 
+    /// Reads a whole grammar, or else gives all its syntax errors, or the name of its foreign notation.
+    pub(crate) fn read_or_explain(
+        self,
+        source: &Source,
+        path: Option<&Path>,
+        options: &GrammarOptions,
+    ) -> Parsed<Draft> {
+        let read = |source: &Source| self.read_grammar(source, path, options);
+        read(source).map_err(|first| {
+            let errors = with_later_errors(first, source, Language::Grammar(self), &|rest| read(rest).err());
+            if options.format.is_some() {
+                return errors;
+            }
+            foreign::refusal(source).unwrap_or_else(|| naming_the_guess(errors, self))
+        })
+    }
+
     /// Reads a whole grammar. `path` is its file, if it has one.
     pub(crate) fn read_grammar(
         self,
@@ -115,4 +135,11 @@ impl Format {
             (Self::Gbnf, _) => gbnf::read_edit(source, grammar, intent),
         }
     }
+}
+
+/// The fault may be only that the text is in another notation.
+fn naming_the_guess(error: Diagnostic, format: Format) -> Diagnostic {
+    let guess = format!("the notation was taken to be `{format}`, which --format overrides");
+    let help = error.help().map_or_else(|| guess.clone(), |help| format!("{help}; {guess}"));
+    error.with_help(help)
 }

@@ -40,6 +40,8 @@ pub enum LintKind {
     Divergent,
     /// Each category's weights sum to 1, but those of the sentences sum to less.
     Inconsistent,
+    /// A sentence of the suite has a word that the grammar lacks.
+    UnknownWord,
 }
 
 impl LintKind {
@@ -58,6 +60,7 @@ impl LintKind {
             Self::Unnormalized => "unnormalized",
             Self::Divergent => "divergent",
             Self::Inconsistent => "inconsistent",
+            Self::UnknownWord => "unknown-word",
         }
     }
 }

@@ -6,6 +6,7 @@ mod encoding;
 mod file;
 mod lines;
 mod normal;
+mod positions;
 mod spoken;
 
 pub use encoding::Encoding;
@@ -13,4 +14,6 @@ pub use file::{Document, Style, read, write_atomically};
 pub use lines::{Line, Lines};
 pub use normal::{clean, words};
 pub(crate) use normal::{error_at, fields, lines_of, span_of, unix_line_ends};
+pub(crate) use positions::LineStarts;
+pub use positions::{Locator, Point, Range};
 pub(crate) use spoken::{is_letter, tokens};

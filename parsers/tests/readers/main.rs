@@ -5,12 +5,15 @@ mod damage;
 #[path = "../../../tests/support/data.rs"]
 mod data;
 mod discontinuous;
+mod drawings;
 mod edits;
 mod hassil;
 mod lattice_parses;
 mod lattices;
 mod lints;
+mod mentions;
 mod notations;
+mod recovery;
 mod speech;
 mod speech_data;
 mod suites;

@@ -9,6 +9,7 @@ use chartlog::{Error, Session, Suite, Verdict};
 use chartlog_parsers::authoring::review;
 use chartlog_parsers::model::Lint;
 use chartlog_parsers::text;
+use chartlog_rules::Source;
 use report::Report;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -39,16 +40,23 @@ struct Findings {
 }
 
 impl Findings {
+    fn of(session: &mut Session, suite: &Source) -> Result<Self, Error> {
+        let mut lints = review::lints(session)?;
+        let verdicts = Suite::from_text(suite.text()).judge(session)?;
+        lints.extend(verdicts.iter().flat_map(|verdict| verdict.lints(session.grammar(), suite)));
+        Ok(Self { lints, verdicts })
+    }
+
     fn failed(&self) -> usize {
         self.verdicts.iter().filter(|verdict| !verdict.passed()).count()
     }
 }
 
 impl Arguments {
-    fn read_suite(&self) -> Result<Suite, Error> {
-        let Some(path) = &self.suite else { return Ok(Suite::default()) };
+    fn read_suite(&self) -> Result<Source, Error> {
+        let Some(path) = &self.suite else { return Ok(Source::default()) };
         let file = text::Document::open(path, self.flags.engine.encoding, &self.flags.engine.limits())?;
-        Ok(Suite::from_text(&file.text))
+        Ok(Source::new(path.display().to_string(), file.text))
     }
 
     fn report(&self) -> Report {
@@ -81,10 +89,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 /// Prints all but the summary.
-fn check_all(session: &mut Session, suite: &Suite, report: &Report) -> Outcome<Findings> {
-    let lints = review::lints(session)?;
+fn check_all(session: &mut Session, suite: &Source, report: &Report) -> Outcome<Findings> {
+    let Findings { lints, verdicts } = Findings::of(session, suite)?;
     report.lints(&lints)?;
-    let verdicts = suite.judge(session)?;
     for verdict in verdicts.iter().filter(|verdict| report.json || !verdict.passed()) {
         report.sentence(session, verdict, None)?;
     }

@@ -2,6 +2,7 @@
 
 use super::Findings;
 use crate::cli::output::{self, Outcome, plain, say};
+use crate::cli::people::counted;
 use crate::cli::{json, people};
 use chartlog::semiring::Count;
 use chartlog::{Error, Reading, Session, Verdict};
@@ -30,7 +31,7 @@ impl Report {
 
     pub fn error(&self, error: &Error, has_grammar: bool) -> Outcome {
         if self.json {
-            return say(json::diagnostic("error", error));
+            return error.all().try_for_each(|error| say(json::diagnostic("error", error)));
         }
         output::report(error);
         say(if has_grammar { "keeping the last good version" } else { "waiting for a version that loads" })
@@ -107,16 +108,9 @@ impl Report {
             Some(ChangeKind::Fixed | ChangeKind::Added) => label.green(),
             _ => label.yellow(),
         };
-        let mut outcome = match &verdict.count {
-            Ok(count) if count.is_infinite() => "infinitely many parses".to_owned(),
-            Ok(count) => counted(count, "parse"),
-            Err(error) => error.to_string(),
-        };
+        let mut outcome = people::verdict(verdict);
         if let Some(Change { was: Some(was), .. }) = change {
-            outcome += &format!(", was {was}");
-        }
-        if !verdict.passed() {
-            outcome += &format!(", should have {}", verdict.wanted());
+            outcome += &format!(" (was {was})");
         }
         format!("{label} {}:{}: {outcome}", plain(self.suite.as_deref().unwrap_or("")), verdict.line)
     }
@@ -187,11 +181,6 @@ fn name(kind: ChangeKind) -> &'static str {
         ChangeKind::Ambiguous => "ambiguous",
         ChangeKind::Changed => "changed",
     }
-}
-
-fn counted(count: impl ToString, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
 fn parses(readings: &[Reading]) -> String {

@@ -3,16 +3,16 @@
 use super::report::Report;
 use super::{Arguments, Findings, check_all};
 use crate::cli::output::{Outcome, Stop, remark};
+use crate::cli::watcher::{UNPROMPTED, Watcher};
 use chartlog::Session;
-use chartlog_parsers::authoring::{Stamp, Workbench, changes, review};
+use chartlog_parsers::authoring::{Stamp, Workbench, changes};
 use chartlog_parsers::model::Lint;
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-/// Looking at a few paths this often costs next to nothing, and works on every file system.
-const POLL: Duration = Duration::from_millis(10);
 /// A save is over once its files have stood still for this long, or longer if one looks unfinished.
 const SETTLED: Duration = Duration::from_millis(5);
 const SETTLED_UNFINISHED: Duration = Duration::from_millis(250);
@@ -24,6 +24,8 @@ pub fn run(arguments: &Arguments, mut workbench: Workbench) -> Outcome {
     let named = || [&arguments.grammar].into_iter().chain(&arguments.suite).cloned();
     let mut stamps = stamped(named());
     let mut last = None;
+    let (wake, woken) = sync_channel(1);
+    let mut watcher = Watcher::new(move || _ = wake.try_send(()));
     if !report.json {
         remark("watching for saves; Ctrl-C stops");
     }
@@ -43,7 +45,8 @@ pub fn run(arguments: &Arguments, mut workbench: Workbench) -> Outcome {
             Err(Stop::Error(error)) => report.error(&error, workbench.session.is_some())?,
             other => other?,
         }
-        stamps = next_save(&stamps);
+        watcher.follow(stamps.keys().map(PathBuf::as_path));
+        stamps = next_save(&stamps, &woken);
     }
 }
 
@@ -51,11 +54,10 @@ fn stamped(paths: impl Iterator<Item = PathBuf>) -> Stamps {
     paths.map(|path| (path.clone(), Stamp::of(path))).collect()
 }
 
-fn next_save(old: &Stamps) -> Stamps {
+fn next_save(old: &Stamps, woken: &Receiver<()>) -> Stamps {
     let mut seen = old.clone();
     let mut since = Instant::now();
     loop {
-        sleep(if seen == *old { POLL } else { SETTLED });
         let now = stamped(old.keys().cloned());
         let is_unfinished =
             |(path, stamp): (&PathBuf, &Stamp)| stamp.looks_unfinished() && *stamp != old[path];
@@ -64,6 +66,11 @@ fn next_save(old: &Stamps) -> Stamps {
             since = Instant::now();
         } else if now != *old && (!now.iter().any(is_unfinished) || since.elapsed() >= SETTLED_UNFINISHED) {
             return now;
+        }
+        if seen != *old {
+            sleep(SETTLED);
+        } else if woken.recv_timeout(UNPROMPTED) == Err(RecvTimeoutError::Disconnected) {
+            sleep(UNPROMPTED);
         }
     }
 }
@@ -83,13 +90,12 @@ fn update(
         session.stream("").rejection()?;
         return report.summary(findings, None, started.elapsed());
     };
-    let verdicts = suite.judge(session)?;
+    let Findings { lints, verdicts } = Findings::of(session, &suite)?;
     let changes = changes(&old.verdicts, &verdicts);
     let changed = changes.len();
     for (verdict, change) in changes {
         report.sentence(session, verdict, Some(change))?;
     }
-    let lints = review::lints(session)?;
     report.resolved(&missing_from(&lints, &old.lints))?;
     report.lints(&missing_from(&old.lints, &lints).into_iter().cloned().collect::<Vec<_>>())?;
     report.summary(last.insert(Findings { lints, verdicts }), Some(changed), started.elapsed())

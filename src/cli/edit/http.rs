@@ -5,28 +5,43 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const LARGEST_HEAD: u64 = 64 << 10;
-const PATIENCE: Duration = Duration::from_secs(30);
+const MOST_DISCARDED: usize = 16 << 20;
+/// For a whole request. There are few threads, so a client that stalls must not keep one for long.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 /// The page may load nothing but its own files, and no other page may frame or embed them.
-const SAFEGUARDS: &str = "Content-Security-Policy: default-src 'self'; frame-ancestors 'none'; base-uri 'none'\r\n\
-    Cross-Origin-Resource-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\n";
+/// CodeMirror writes a style sheet and icons of its own, and a tree becomes a PNG by way of a blob.
+const SAFEGUARDS: &str = "Content-Security-Policy: default-src 'self'; style-src 'self' 'unsafe-inline'; \
+    img-src 'self' blob: data:; frame-ancestors 'none'; base-uri 'none'\r\n\
+    Cross-Origin-Resource-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\n\
+    Referrer-Policy: same-origin\r\n";
 
 pub struct Request<'a> {
     pub method: String,
     pub path: String,
     /// By name in lower case.
     headers: HashMap<String, String>,
-    body: BufReader<&'a TcpStream>,
+    body: BufReader<Deadline<'a>>,
+}
+
+/// A connection that can be read until some time.
+struct Deadline<'a>(&'a TcpStream, Instant);
+
+impl Read for Deadline<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // A timeout of zero is refused, which ends the reading too.
+        self.0.set_read_timeout(Some(self.1.saturating_duration_since(Instant::now())))?;
+        self.0.read(buffer)
+    }
 }
 
 impl<'a> Request<'a> {
     /// Reads up to the body.
     pub fn read(connection: &'a TcpStream) -> Option<Self> {
-        connection.set_read_timeout(Some(PATIENCE)).ok()?;
-        let mut reader = BufReader::new(connection);
+        let mut reader = BufReader::new(Deadline(connection, Instant::now() + PATIENCE));
         let mut head = Vec::new();
         let mut bounded = reader.by_ref().take(LARGEST_HEAD);
         while bounded.read_until(b'\n', &mut head).ok()? > "\r\n".len() {}
@@ -48,9 +63,19 @@ impl<'a> Request<'a> {
         self.headers.get(name).map(String::as_str)
     }
 
+    /// A client that is still sending when the connection closes may never see the response.
+    pub fn discard_body(self) {
+        let length = self.length().unwrap_or(0).min(MOST_DISCARDED);
+        _ = io::copy(&mut self.body.take(length as u64), &mut io::sink());
+    }
+
+    fn length(&self) -> Option<usize> {
+        self.header("content-length")?.parse().ok()
+    }
+
     pub fn body(self, limit: usize) -> Result<Vec<u8>, Response> {
-        let length = self.header("content-length").and_then(|length| length.parse::<usize>().ok());
-        let length = length.ok_or_else(|| Response::error(411, "the request does not give its length"))?;
+        let length =
+            self.length().ok_or_else(|| Response::error(411, "the request does not give its length"))?;
         if length > limit {
             let message =
                 format!("the text passes the limit of {limit} bytes; raise it with --max-file-size");

@@ -1,21 +1,30 @@
 //! `chartlog edit`
 
+mod access;
+mod assets;
 mod file;
 mod http;
 mod replies;
 mod server;
+mod symbols;
 
 use super::flags::GrammarFlags;
 use super::output::{Outcome, remark, say, warn};
+use access::Access;
 use chartlog::Error;
 use server::Server;
 use std::net::{Ipv4Addr, TcpListener};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::thread;
 
-/// A browser keeps unsaved text by address, so the same one is used whenever it is free.
+/// A browser keeps unsaved text by port, so the same one is used whenever it is free.
 const USUAL_PORT: u16 = 7341;
+/// A browser opens six connections at most. Further ones wait their turn.
+const THREADS: usize = 12;
+/// That of a main thread, for which the bounds on nesting are set.
+const STACK: usize = 8 << 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -44,18 +53,26 @@ pub fn run(arguments: &Arguments) -> Outcome {
             Error::error(format!("cannot listen on port {}: {error}", arguments.port.unwrap_or(0)))
                 .with_help("choose another with --port")
         })?;
-    let server = Server::new(arguments, port)?;
-    let address = format!("http://127.0.0.1:{port}/");
+    let access = Access::new(port);
+    let address = access.address();
+    let server = Server::new(arguments, access)?;
     say(&address)?;
     remark("the editor is at this address; Ctrl-C stops it");
     thread::scope(|scope| {
         if !arguments.no_open {
             scope.spawn(|| open_browser(&address));
         }
-        for connection in listener.incoming().flatten() {
-            // A connection that finds no thread is dropped, and the page asks again.
-            _ = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, || server.serve(connection));
+        let serve = || {
+            for connection in listener.incoming().flatten() {
+                // A panic has been printed, and must not cost a thread.
+                _ = panic::catch_unwind(AssertUnwindSafe(|| server.serve(&connection)));
+            }
+        };
+        for _ in 1..THREADS {
+            // Fewer will do, if the system has no more.
+            _ = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, serve);
         }
+        serve();
     });
     Ok(())
 }

@@ -2,7 +2,9 @@
 
 use crate::cli::{json, people};
 use chartlog::{Error, Prefixes, SemiringKind, Suite};
+use chartlog_parsers::authoring::Buffer;
 use chartlog_parsers::authoring::analysis::{Analysis, Inspection, RankedParse};
+use chartlog_parsers::formats::Language;
 use serde_json::{Value, json};
 use std::time::Instant;
 
@@ -11,22 +13,46 @@ const MOST_LINTS: usize = 100;
 const MOST_NEXT_WORDS: usize = 40;
 
 /// The grammar's problems, and the suite under the last grammar that loaded.
-pub fn check(analysis: &mut Analysis, grammar: String, suite: &str) -> Result<Value, Error> {
+pub fn check(analysis: &mut Analysis, grammar: &Buffer, suite: &str) -> Result<Value, Error> {
     let started = Instant::now();
-    let problems = match analysis.lint(grammar) {
-        Ok(lints) => {
-            let list = lints.iter().map(|lint| json::diagnostic(lint.kind.name(), &lint.diagnostic));
-            json!({"list": list.take(MOST_LINTS).collect::<Value>(), "total": lints.len(), "loaded": true})
-        }
-        Err(error) => json!({"list": [json::diagnostic("error", error)], "total": 1, "loaded": false}),
-    };
-    let mut reply = json!({"problems": problems, "format": null, "verdicts": []});
+    let mut reply = judgement(analysis, grammar, suite)?;
+    reply["problems"] = problems(analysis, grammar);
+    reply["milliseconds"] = (started.elapsed().as_secs_f64() * 1e3).into();
+    Ok(reply)
+}
+
+pub fn judgement(analysis: &mut Analysis, grammar: &Buffer, suite: &str) -> Result<Value, Error> {
+    let mut reply = json!({"loaded": analysis.load(grammar).is_ok(), "format": null, "verdicts": []});
+    let mut language = None;
     if let Some(session) = analysis.session() {
         reply["verdicts"] = Suite::from_text(suite).judge(session)?.iter().map(json::verdict).collect();
         reply["format"] = session.grammar().format().to_string().into();
+        reply["start"] = json!(session.grammar().start());
+        language = Some(Language::Grammar(session.grammar().format()));
     }
-    reply["milliseconds"] = (started.elapsed().as_secs_f64() * 1e3).into();
+    let language = language.unwrap_or_else(|| grammar.language());
+    reply["language"] = json!({"name": language.to_string(), "comment": language.comment()});
     Ok(reply)
+}
+
+/// A problem has a `range` if it is in the grammar's own text.
+pub fn problems(analysis: &mut Analysis, grammar: &Buffer) -> Value {
+    let mut locator = grammar.locator();
+    let mut problem = |kind: &str, diagnostic: &Error| {
+        let mut problem = json::diagnostic(kind, diagnostic);
+        problem["range"] = json!(locator.range(diagnostic));
+        problem
+    };
+    match analysis.lint(grammar) {
+        Ok(lints) => {
+            let list = lints.iter().take(MOST_LINTS).map(|lint| problem(lint.kind.name(), &lint.diagnostic));
+            json!({"list": list.collect::<Value>(), "total": lints.len(), "loaded": true})
+        }
+        Err(errors) => {
+            let list: Vec<_> = errors.all().map(|error| problem("error", error)).collect();
+            json!({"total": list.len(), "list": list, "loaded": false})
+        }
+    }
 }
 
 /// A part that passed a limit is `null`, and its error is among the notes.

@@ -1,45 +1,83 @@
 //! What the page may ask for. No request names a path: there are only the grammar and the suite.
+//!
+//! The server keeps a copy of the grammar as it is typed, so that a keystroke sends only its change. Each
+//! copy has a number, its revision, and a request that names an older one is refused with the status 409.
 
-use super::Arguments;
+use super::access::{Access, is_own_program};
 use super::file::{File, Saved};
 use super::http::{Request, Response};
-use super::replies;
+use super::{Arguments, assets, replies, symbols};
 use crate::cli::output::Outcome;
+use chartlog::{Error, GrammarOptions, Tree};
 use chartlog_parsers::authoring::analysis::Analysis;
+use chartlog_parsers::authoring::{Buffer, Files, sentences};
+use chartlog_parsers::text::{Point, Range};
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::net::TcpStream;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-macro_rules! page {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../editor/page/", $name)))),*] };
-}
-
-const PAGE: &[(&str, &str)] = page![
-    "index.html",
-    "style.css",
-    "icon.svg",
-    "main.js",
-    "api.js",
-    "buffer.js",
-    "chart.js",
-    "code.js",
-    "dom.js",
-    "highlight.js",
-    "parses.js",
-    "problems.js",
-    "sentence.js",
-    "suite.js"
-];
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 #[derive(Deserialize)]
 #[serde(tag = "op", rename_all = "snake_case")]
 enum Call {
-    Open { file: Which },
+    Open {
+        file: Which,
+    },
     Versions,
-    Save { file: Which, text: String, base: String },
-    Check { grammar: String, suite: String },
-    Inspect { sentence: String, rank: usize },
+    Save {
+        file: Which,
+        text: String,
+        base: String,
+    },
+    /// `Judge` and `Lint` at once, on a whole text.
+    Check {
+        grammar: String,
+        suite: String,
+    },
+    Inspect {
+        sentence: String,
+        rank: usize,
+    },
+    /// Without a `change`, the text is all of the grammar.
+    Type {
+        change: Option<Change>,
+        text: String,
+    },
+    Judge {
+        revision: u64,
+        suite: String,
+        start: Option<String>,
+    },
+    Lint {
+        revision: u64,
+    },
+    Symbols {
+        revision: u64,
+        #[serde(flatten)]
+        command: symbols::Command,
+    },
+    Phrases {
+        revision: u64,
+        at: Point,
+    },
+    /// `before` is a line of the suite, up to the caret.
+    NextWords {
+        before: String,
+    },
+    Draw {
+        tree: String,
+        folded: Vec<usize>,
+    },
+    /// Stops the parse that is under way, whose request then has the status 499.
+    Cancel,
+}
+
+#[derive(Deserialize)]
+struct Change {
+    revision: u64,
+    range: Range,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -50,104 +88,177 @@ enum Which {
 }
 
 pub struct Server {
-    port: u16,
-    largest_body: usize,
-    /// Locked apart from the analysis, so that a save never waits for a slow parse.
+    access: Access,
+    path: PathBuf,
+    options: GrammarOptions,
+    /// These are locked apart from the analysis, so that neither a save nor a key waits for a slow parse.
     files: [Mutex<File>; 2],
+    typed: Mutex<(u64, Buffer)>,
     analysis: Mutex<Analysis>,
+    interrupt: Arc<AtomicBool>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn refusal(error: Error) -> Response {
+    Response::error(422, error)
+}
+
 impl Server {
-    pub fn new(Arguments { grammar, suite, flags, .. }: &Arguments, port: u16) -> Outcome<Self> {
-        let workbench = flags.workbench(grammar)?;
+    pub fn new(Arguments { grammar: path, suite, flags, .. }: &Arguments, access: Access) -> Outcome<Self> {
+        let workbench = flags.workbench(path)?;
         let grammar = if workbench.is_builtin() {
-            File::unsaved(&grammar.to_string_lossy(), workbench.stored_text()?)
+            File::unsaved(&path.to_string_lossy(), workbench.stored_text()?)
         } else {
-            File::open(grammar, flags.grammar_options())?
+            File::open(path, flags.grammar_options())?
         };
         let suite = suite.as_ref().map(|path| File::open(path, flags.grammar_options())).transpose()?;
         Ok(Self {
-            port,
-            largest_body: flags.engine.limits().max_file_size,
+            access,
+            path: path.clone(),
+            options: flags.grammar_options(),
             files: [grammar, suite.unwrap_or_else(|| File::unsaved("scratch", String::new()))]
                 .map(Mutex::new),
+            typed: Mutex::new((0, Buffer::new(path, "", None))),
+            interrupt: workbench.options().interrupt.clone(),
             analysis: Mutex::new(Analysis::new(workbench)),
         })
     }
 
-    pub fn serve(&self, connection: TcpStream) {
-        let response = match Request::read(&connection) {
-            Some(request) => self.route(request).unwrap_or_else(|refusal| refusal),
+    pub fn serve(&self, connection: &TcpStream) {
+        let response = match Request::read(connection) {
+            Some(request) => self.route(request, connection).unwrap_or_else(|refusal| refusal),
             None => Response::error(400, "this is not an HTTP request"),
         };
         // The page may have been closed.
-        _ = response.send(&connection);
+        _ = response.send(connection);
     }
 
-    /// Any web page can send requests here, under its own origin or a name that it points at this machine.
-    fn is_own(&self, request: &Request<'_>) -> bool {
-        let Some(host) = request.header("host") else { return false };
-        let (name, port) = host.split_once(':').unwrap_or((host, "80"));
-        ["127.0.0.1", "localhost"].contains(&name)
-            && port.parse() == Ok(self.port)
-            && request.header("origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host))
-    }
-
-    fn route(&self, request: Request<'_>) -> Result<Response, Response> {
-        if !self.is_own(&request) {
+    /// The page's own files are the same for everyone, so they need no secret.
+    fn route(&self, request: Request<'_>, connection: &TcpStream) -> Result<Response, Response> {
+        if !self.access.is_own(&request) {
             return Err(Response::error(403, "only the editor's own page may ask"));
         }
-        match (request.method.as_str(), request.path.as_str()) {
-            ("GET", "/") => asset("/index.html"),
-            ("GET", path) => asset(path),
-            ("POST", "/api") if request.header("content-type") == Some("application/json") => {
-                let call = serde_json::from_slice(&request.body(self.largest_body)?);
-                self.answer(call.map_err(|error| Response::error(400, error))?)
+        let (folder, name) = request.path.rsplit_once('/').unwrap_or_default();
+        let folder = folder.trim_matches('/');
+        match (request.method.as_str(), name) {
+            ("GET", name) => assets::get(name),
+            ("POST", "api") if request.header("content-type") == Some("application/json") => {
+                let is_allowed = if folder.is_empty() {
+                    is_own_program(&request, connection)
+                } else {
+                    self.access.has_secret(folder)
+                };
+                if !is_allowed {
+                    request.discard_body();
+                    return Err(Response::error(
+                        403,
+                        "this address lacks the secret; open the one that chartlog printed when it last started",
+                    ));
+                }
+                let body = request.body(self.options.limits.max_file_size)?;
+                let call = serde_json::from_slice(&body).map_err(|error| Response::error(400, error))?;
+                Ok(Response::json(200, &self.answer(call)?))
             }
             _ => Err(Response::error(400, "expected JSON, posted to /api")),
         }
     }
 
-    fn answer(&self, call: Call) -> Result<Response, Response> {
+    fn answer(&self, call: Call) -> Result<Value, Response> {
         let file = |which: Which| lock(&self.files[which as usize]);
-        let refusal = |error| Response::error(422, error);
-        let reply = match call {
-            Call::Open { file: which } => file(which).describe(),
+        match call {
+            Call::Open { file: which } => Ok(file(which).describe()),
             Call::Versions => {
                 let [grammar, suite] = self.files.each_ref().map(|file| lock(file).version().to_owned());
                 let is_stale = self.analysis.try_lock().is_ok_and(|analysis| analysis.is_stale());
-                json!({"grammar": grammar, "suite": suite, "imports_changed": is_stale})
+                Ok(json!({"grammar": grammar, "suite": suite, "imports_changed": is_stale}))
             }
             Call::Save { file: which, text, base } => {
-                match file(which).save(&text, &base).map_err(refusal)? {
+                Ok(match file(which).save(&text, &base).map_err(refusal)? {
                     Saved::Done(version) => json!({"saved": true, "version": version}),
                     Saved::Conflict(version) => json!({"saved": false, "version": version}),
-                }
+                })
             }
             Call::Check { grammar, suite } => {
-                replies::check(&mut lock(&self.analysis), grammar, &suite).map_err(refusal)?
+                self.analyse(|analysis| replies::check(analysis, &self.buffer(&grammar), &suite))
             }
-            Call::Inspect { sentence, rank } => {
-                let inspection = lock(&self.analysis).inspect(&sentence, rank).map_err(refusal)?;
-                inspection.map(replies::inspection).into()
+            Call::Inspect { sentence, rank } => self
+                .analyse(|analysis| Ok(analysis.inspect(&sentence, rank)?.map(replies::inspection).into())),
+            Call::Type { change, text } => self.take_typed(change, &text),
+            Call::Judge { revision, suite, start } => {
+                let grammar = self.revision(revision)?;
+                self.analyse(|analysis| {
+                    analysis.choose_start(start.or_else(|| self.options.start.clone()));
+                    replies::judgement(analysis, &grammar, &suite)
+                })
             }
+            Call::Lint { revision } => {
+                let grammar = self.revision(revision)?;
+                self.analyse(|analysis| Ok(replies::problems(analysis, &grammar)))
+            }
+            Call::Symbols { revision, command } => {
+                let grammar = self.revision(revision)?;
+                symbols::answer(command, &grammar, &Files { open: vec![&grammar], options: &self.options })
+                    .map_err(refusal)
+            }
+            Call::Phrases { revision, at } => {
+                let grammar = self.revision(revision)?;
+                let Some(symbol) = grammar.mention_at(at) else { return Ok(Value::Null) };
+                let range = grammar.range(&symbol.span);
+                self.analyse(|analysis| {
+                    Ok(json!({"range": range, "phrases": analysis.phrases(symbol).unwrap_or_default()}))
+                })
+            }
+            Call::NextWords { before } => self.analyse(|analysis| {
+                let Some(session) = analysis.session() else { return Ok(Value::Null) };
+                let line = Buffer::new(Path::new(""), &before, None);
+                sentences::complete_word(session, &line, Point { line: 0, character: before.len() })
+                    .map(symbols::completions)
+            }),
+            Call::Draw { tree, folded } => {
+                Ok(tree.parse::<Tree>().map_err(refusal)?.to_folded_svg(&folded).into())
+            }
+            Call::Cancel => {
+                self.interrupt.store(true, Ordering::SeqCst);
+                Ok(Value::Null)
+            }
+        }
+    }
+
+    fn buffer(&self, text: &str) -> Buffer {
+        Buffer::new(&self.path, text, self.options.format)
+    }
+
+    fn revision(&self, wanted: u64) -> Result<Buffer, Response> {
+        let (revision, buffer) = &*lock(&self.typed);
+        if *revision == wanted { Ok(buffer.clone()) } else { Err(stale()) }
+    }
+
+    fn take_typed(&self, change: Option<Change>, text: &str) -> Result<Value, Response> {
+        let (revision, buffer) = &mut *lock(&self.typed);
+        *buffer = match change {
+            None => self.buffer(text),
+            Some(change) if change.revision == *revision => buffer.edited(change.range, text),
+            Some(_) => return Err(stale()),
         };
-        Ok(Response::json(200, &reply))
+        *revision += 1;
+        Ok((*revision).into())
+    }
+
+    /// Does work that can be cancelled.
+    fn analyse(&self, work: impl FnOnce(&mut Analysis) -> Result<Value, Error>) -> Result<Value, Response> {
+        let mut analysis = lock(&self.analysis);
+        self.interrupt.store(false, Ordering::SeqCst);
+        let outcome = work(&mut analysis);
+        if self.interrupt.load(Ordering::SeqCst) {
+            return Err(Response::error(499, "the request was cancelled"));
+        }
+        outcome.map_err(refusal)
     }
 }
 
-fn asset(path: &str) -> Result<Response, Response> {
-    let found = PAGE.iter().find(|(name, _)| path.strip_prefix('/') == Some(name));
-    let (name, body) = found.ok_or_else(|| Response::error(404, "there is no such page"))?;
-    let kind = match name.rsplit('.').next() {
-        Some("html") => "text/html",
-        Some("css") => "text/css",
-        Some("svg") => "image/svg+xml",
-        _ => "text/javascript",
-    };
-    Ok(Response { status: 200, kind, body: (*body).into() })
+fn stale() -> Response {
+    Response::error(409, "the grammar has been typed in since")
 }

@@ -1,4 +1,5 @@
 //! Pictures of trees and forests. Whatever a word or a symbol holds, it stays text in them.
 
 mod graphviz;
+mod layout;
 mod svg;
