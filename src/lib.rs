@@ -22,7 +22,7 @@
 
 mod database;
 
-pub use chartlog_engine::Item;
+pub use chartlog_engine::{Item, Profile, RuleCost};
 #[doc(hidden)]
 pub use chartlog_parsers::authoring::snapshot;
 pub use chartlog_parsers::authoring::{Suite, Verdict};

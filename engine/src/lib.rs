@@ -22,8 +22,10 @@ mod runtime;
 pub mod semiring;
 mod store;
 
-pub use api::{Change, Engine, Options, Rows, Runtime};
-pub use base::{Clock, Edge, Failure, Graph, Halt, Item, Limits, Work, aggregate, evaluate};
+pub use api::{Change, Engine, Options, Rows, Runtime, SortedRows};
+pub use base::{
+    Clock, Edge, Failure, Graph, Halt, Item, Limits, Profile, RuleCost, Work, aggregate, evaluate,
+};
 pub use plan::Demand;
 pub use proof::{Proof, ProofStep, Proofs};
 pub use runtime::{Cluster, Space};

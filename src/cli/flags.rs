@@ -1,13 +1,19 @@
 //! The flags that several commands have.
 
 use super::output::{Outcome, report, warn};
-use chartlog::{Algorithm, Encoding, Error, Format, Grammar, GrammarOptions, Limits, Options, SemiringKind};
+use chartlog::{
+    Algorithm, Encoding, Error, Format, Grammar, GrammarOptions, Limits, Options, Profile, SemiringKind,
+};
 use chartlog_parsers::authoring::Workbench;
 use chartlog_parsers::text;
 use chartlog_rules::Source;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::Duration;
+
+/// What `--profile` gathers, from all the engines of the command.
+pub static PROFILE: OnceLock<Profile> = OnceLock::new();
 
 /// How to read a grammar and parse with it.
 #[derive(clap::Args)]
@@ -54,6 +60,9 @@ pub struct EngineFlags {
     /// The number of threads
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = RangedU64ValueParser::<usize>::new().range(1..=256))]
     workers: usize,
+    /// Afterwards, prints each rule's time and rows to standard error, dearest first
+    #[arg(long)]
+    profile: bool,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -139,6 +148,7 @@ impl EngineFlags {
         let mut options = Options::default();
         options.semiring = self.semiring.unwrap_or_default();
         options.workers = self.workers;
+        options.profile = self.profile.then(|| PROFILE.get_or_init(Profile::default).clone());
         options.limits = self.limits();
         options
     }

@@ -24,6 +24,7 @@ mod watcher;
 
 use clap::Parser as _;
 use output::{Outcome, Stop};
+use std::io::Write;
 use std::process::ExitCode;
 
 /// An incremental parser and weighted Datalog engine with exact prefix probabilities.
@@ -104,7 +105,11 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
-    match Command::parse().run() {
+    let outcome = Command::parse().run();
+    if let Some(profile) = flags::PROFILE.get() {
+        _ = writeln!(std::io::stderr(), "{}", output::plain(&profile.to_string()));
+    }
+    match outcome {
         Ok(()) | Err(Stop::ClosedPipe) => ExitCode::SUCCESS,
         Err(Stop::Status(status)) => status.into(),
         Err(Stop::Error(error)) => {

@@ -9,6 +9,7 @@ use chartlog_engine::Item;
 use chartlog_parsers::text::write_atomically;
 use serde::Deserialize;
 use serde_json::json;
+use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -83,47 +84,58 @@ impl Arguments {
         if let Some(folder) = &self.facts {
             database.insert_files(folder, self.flags.encoding, &options.limits)?;
         }
-        database.commit()?;
+        database.apply()?;
         Ok(database)
     }
 }
 
-/// A row and its value, as a line of a file. A symbol is written bare, unless it would break the line.
-fn line(row: &[Term], value: &Value) -> String {
-    let field = |term: &Term| {
-        let bare = term.as_symbol().filter(|text| !text.contains(['\t', '\n', '\r']));
-        bare.map_or_else(|| term.to_string(), str::to_owned)
-    };
-    let mut fields: Vec<String> = row.iter().map(field).collect();
-    if *value != Value::True {
-        fields.push(value.to_string());
+/// Adds a row and its value as a line of a file. A symbol is written bare, unless it would break the line.
+fn push_line(text: &mut String, row: &[Term], value: &Value) {
+    for term in row {
+        match term.as_symbol().filter(|bare| !bare.contains(['\t', '\n', '\r'])) {
+            Some(bare) => text.push_str(bare),
+            None => _ = write!(text, "{term}"),
+        }
+        text.push('\t');
     }
-    if fields.is_empty() { "()".to_owned() } else { fields.join("\t") }
+    if *value != Value::True {
+        _ = write!(text, "{value}");
+    } else if row.is_empty() {
+        text.push_str("()");
+    } else {
+        text.pop();
+    }
+    text.push('\n');
 }
 
 fn write(folder: &Path, program: &Program, database: &mut Database) -> Result<(), Error> {
     std::fs::create_dir_all(folder)
         .map_err(|error| Error::error(format!("cannot make the folder {}: {error}", folder.display())))?;
     program.outputs().try_for_each(|relation| {
-        let text: String =
-            database.rows(relation)?.iter().map(|(row, value)| line(row, value) + "\n").collect();
+        let mut text = String::new();
+        database.each_row::<Error>(relation, |row, value| {
+            push_line(&mut text, row, &value);
+            Ok(())
+        })?;
         write_atomically(&folder.join(format!("{relation}.csv")), text.as_bytes())
     })
 }
 
 fn print(program: &Program, database: &mut Database, as_json: bool) -> Outcome {
+    let mut lines = Vec::new();
+    let flush = |lines: &mut Vec<String>| say(plain(&std::mem::take(lines).join("\n")));
     for relation in program.outputs() {
-        for rows in database.rows(relation)?.chunks(1000) {
-            let lines = rows.iter().map(|(row, value)| match value {
-                _ if as_json => record(relation, row, Some(value)).to_string(),
+        database.each_row(relation, |row, value| {
+            lines.push(match value {
+                _ if as_json => record(relation, row, Some(&value)).to_string(),
                 Value::True => format!("{}.", item(relation, row)),
                 Value::Derivations(_) | Value::Forest(_) => format!("{}\t{value}", item(relation, row)),
                 _ => format!("{value} :: {}.", item(relation, row)),
             });
-            say(plain(&lines.collect::<Vec<_>>().join("\n")))?;
-        }
+            if lines.len() < 1000 { Ok(()) } else { flush(&mut lines) }
+        })?;
     }
-    Ok(())
+    if lines.is_empty() { Ok(()) } else { flush(&mut lines) }
 }
 
 fn item(relation: &str, row: &[Term]) -> Item {

@@ -92,11 +92,11 @@ impl<V: Clone + 'static> Database<V> {
         options: &Options,
     ) -> Result<Self, Error> {
         let local = program.inputs().map(|(name, _)| name.to_owned()).collect();
-        let demands = program.outputs().map(|name| (name.to_owned(), Demand::Watched)).collect();
+        let demands = program.outputs().map(|name| (name.to_owned(), Demand::Reported)).collect();
         let options = chartlog_engine::Options { local, demands, runtime: options.runtime() };
         let mut engine = Engine::new(program.rules.clone(), semiring, options)?;
         let space = engine.open();
-        engine.commit()?;
+        engine.apply()?;
         let backend = Box::new(TypedBackend { engine, space, convert });
         Ok(Self { program: program.clone(), kind: None, backend })
     }
@@ -131,12 +131,34 @@ impl<V: Clone + 'static> Database<V> {
         Ok(changes)
     }
 
+    /// The same without listing the changes, which saves most of the time and memory of a first run.
+    pub fn apply(&mut self) -> Result<(), Error> {
+        self.backend.apply()
+    }
+
     /// The rows of an output with their values, sorted.
     pub fn rows(&mut self, relation: &str) -> Result<Vec<(Vec<Term>, V)>, Error> {
-        self.program.check_output(relation, None)?;
-        let mut rows = self.backend.rows(relation)?;
-        rows.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut rows = Vec::new();
+        self.each_row::<Error>(relation, |row, value| {
+            rows.push((row.to_vec(), value));
+            Ok(())
+        })?;
         Ok(rows)
+    }
+
+    /// The same one at a time, until `each` fails. It takes little memory, however many there are.
+    pub fn each_row<E: From<Error>>(
+        &mut self,
+        relation: &str,
+        mut each: impl FnMut(&[Term], V) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.program.check_output(relation, None)?;
+        let mut outcome = Ok(());
+        self.backend.each_row(relation, &mut |row, value| {
+            outcome = each(row, value);
+            outcome.is_ok()
+        })?;
+        outcome
     }
 
     /// The best proof of a row of an output, or no lines if it has none or they get better
@@ -168,7 +190,9 @@ trait Backend<V>: Send {
     fn remove(&mut self, relation: &str, row: &[Term]) -> Result<bool, Error>;
     fn discard(&mut self);
     fn commit(&mut self) -> Result<Vec<Change<V>>, Error>;
-    fn rows(&mut self, relation: &str) -> Result<Vec<(Vec<Term>, V)>, Error>;
+    fn apply(&mut self) -> Result<(), Error>;
+    /// Goes on while `each` says so.
+    fn each_row(&mut self, relation: &str, each: &mut dyn FnMut(&[Term], V) -> bool) -> Result<(), Error>;
     fn prove(&mut self, relation: &str, row: &[Term]) -> Result<Proofs, Error>;
 }
 
@@ -180,6 +204,7 @@ struct TypedBackend<S: Semiring, F> {
 
 impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for TypedBackend<S, F> {
     fn insert(&mut self, relation: &str, row: &[Term], weight: Option<Wide>) -> Result<(), Error> {
+        self.engine.check_staged(self.space)?;
         self.engine.insert(self.space, relation, row, weight)
     }
 
@@ -202,9 +227,14 @@ impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for TypedBackend<
         Ok(changes.collect())
     }
 
-    fn rows(&mut self, relation: &str) -> Result<Vec<(Vec<Term>, V)>, Error> {
-        let rows = self.engine.rows(self.space, relation, &[])?;
-        Ok(rows.iter().map(|(row, weight)| (row.to_vec(), (self.convert)(weight))).collect())
+    fn apply(&mut self) -> Result<(), Error> {
+        Ok(self.engine.apply()?)
+    }
+
+    fn each_row(&mut self, relation: &str, each: &mut dyn FnMut(&[Term], V) -> bool) -> Result<(), Error> {
+        let rows = self.engine.sorted_rows(self.space, relation)?;
+        _ = rows.try_for_each(|row, weight| if each(row, (self.convert)(weight)) { Ok(()) } else { Err(()) });
+        Ok(())
     }
 
     fn prove(&mut self, relation: &str, row: &[Term]) -> Result<Proofs, Error> {

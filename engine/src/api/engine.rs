@@ -5,7 +5,7 @@ use super::options::Options;
 use super::watched::Change;
 use crate::base::{Failure, Graph, Item, Refusable, Work};
 use crate::proof::{Mark, Proofs};
-use crate::runtime::{Answer, Ask, Presence, Question, Space, TermRow};
+use crate::runtime::{Answer, Ask, Presence, Question, Sorted, Space};
 use crate::semiring::{Algebra, Semiring, Weight, Wide};
 use chartlog_rules::{Diagnostic, Program, Term};
 use std::ops::Range;
@@ -21,6 +21,24 @@ impl<W> Rows<W> {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Term], &W)> {
         let width = self.terms.len() / self.weights.len().max(1);
         self.weights.iter().enumerate().map(move |(at, weight)| (&self.terms[at * width..][..width], weight))
+    }
+}
+
+/// The rows of one relation in their order, at a few bytes each.
+pub struct SortedRows<W> {
+    rows: Sorted,
+    one: W,
+}
+
+impl<W: 'static> SortedRows<W> {
+    /// Calls `each` on every row and its weight, until it fails.
+    pub fn try_for_each<E>(&self, mut each: impl FnMut(&[Term], &W) -> Result<(), E>) -> Result<(), E> {
+        let mut row = Vec::new();
+        self.rows.order.iter().try_for_each(|&place| {
+            row.clear();
+            row.extend(self.rows.row(place).cloned());
+            each(&row, self.rows.weights.get(place as usize).typed(&self.one))
+        })
     }
 }
 
@@ -67,10 +85,10 @@ impl<S: Semiring> Engine<S> {
         &mut self,
         space: Space,
         relation: &str,
-        row: impl Into<TermRow>,
+        row: impl AsRef<[Term]>,
         weight: Option<Wide>,
     ) -> Result<(), Diagnostic> {
-        self.handle.stage(space, relation, row.into(), Presence::Present(weight))
+        self.handle.stage(space, relation, row.as_ref(), Presence::Present(weight))
     }
 
     /// Stages the retraction of a fact, if there is one.
@@ -78,9 +96,14 @@ impl<S: Semiring> Engine<S> {
         &mut self,
         space: Space,
         relation: &str,
-        row: impl Into<TermRow>,
+        row: impl AsRef<[Term]>,
     ) -> Result<(), Diagnostic> {
-        self.handle.stage(space, relation, row.into(), Presence::Absent)
+        self.handle.stage(space, relation, row.as_ref(), Presence::Absent)
+    }
+
+    /// Fails if the facts that are staged for a space already pass the limit on a chart.
+    pub fn check_staged(&mut self, space: Space) -> Refusable<()> {
+        self.handle.check_staged(space)
     }
 
     /// Whether a row is a fact, counting what is staged.
@@ -95,7 +118,7 @@ impl<S: Semiring> Engine<S> {
 
     /// Applies all that is staged, or if that fails, none of it.
     pub fn commit(&mut self) -> Refusable<Vec<Change<S::Weight>>> {
-        let changes = self.handle.commit(false)?.changes.into_iter();
+        let changes = self.handle.commit(false, true)?.changes.into_iter();
         let typed = |weight: Option<Weight>| weight.map(|weight| weight.typed(&self.one).clone());
         let changes = changes.map(|Change { space, relation, row, old, new }| Change {
             space,
@@ -107,10 +130,21 @@ impl<S: Semiring> Engine<S> {
         Ok(changes.collect())
     }
 
+    /// The same without listing the changes, which costs far less when they are many.
+    pub fn apply(&mut self) -> Refusable<()> {
+        self.handle.commit(false, false).map(drop)
+    }
+
+    /// Brings up to date in a space the weights of the relations that are [deferred](crate::Demand::Deferred).
+    /// What that changes is not listed, and what is staged stays so.
+    pub fn catch_up(&mut self, space: Space) -> Refusable<()> {
+        self.handle.catch_up(space)
+    }
+
     /// Applies what is staged space by space, and lists the spaces that failed and are as they
     /// were. If a shared fact is staged, any failure is one of all.
     pub fn commit_each(&mut self) -> Refusable<Vec<(Space, Failure)>> {
-        Ok(self.handle.commit(true)?.failures)
+        Ok(self.handle.commit(true, false)?.failures)
     }
 
     /// The weight of a row of a watched relation.
@@ -122,6 +156,12 @@ impl<S: Semiring> Engine<S> {
     pub fn rows(&mut self, space: Space, relation: &str, columns: &[Term]) -> Refusable<Rows<S::Weight>> {
         let Answer::Rows(terms, weights) = self.ask(space, relation, columns, Ask::Rows)? else { mismatch() };
         Ok(Rows { terms, weights: weights.iter().map(|weight| weight.typed(&self.one).clone()).collect() })
+    }
+
+    /// All the rows of a demanded relation that is not a view, sorted.
+    pub fn sorted_rows(&mut self, space: Space, relation: &str) -> Refusable<SortedRows<S::Weight>> {
+        let Answer::Sorted(rows) = self.ask(space, relation, &[], Ask::Sorted)? else { mismatch() };
+        Ok(SortedRows { rows, one: self.one.clone() })
     }
 
     /// For each row, in its space, up to `count` derivations, best first. The workers search at

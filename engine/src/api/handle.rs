@@ -3,11 +3,13 @@
 use super::options::{Options, Runtime};
 use super::staged::Staged;
 use super::watched::{Change, Watched};
-use crate::base::{Clock, Failure, Fault, IndexVec, Refusable, RelationId, RuleId, Work};
-use crate::plan::Setup;
-use crate::runtime::{Answer, Ask, Fact, Presence, Question, Space, TermRow, Workers};
+use crate::base::{Clock, Failure, Fault, Halt, IndexVec, Limits, Refusable, RelationId, RuleId, Work};
+use crate::eval::Timing;
+use crate::plan::{Demand, Setup};
+use crate::runtime::{Answer, Ask, Manner, Presence, Question, Space, Update, Workers};
 use crate::semiring::{Algebra, Leaf, Weight, Wide};
 use chartlog_rules::{Diagnostic, Program, Term};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -29,6 +31,8 @@ pub struct Handle {
     /// Whether the shared tables have been derived. That is done once, and not for the request that
     /// happens to come first, so the clock does not count it.
     is_started: bool,
+    /// Once weights have been put off: the spaces that have caught up since.
+    caught_up: Option<FxHashSet<Space>>,
     clock: Clock,
 }
 
@@ -47,12 +51,13 @@ impl Handle {
                 absent_rules.push(RuleId::new(id));
             }
         }
-        let watched = Watched::new((!matches!(algebra, Algebra::Boolean)).then(|| algebra.zero()));
-        let Runtime { workers, cluster, limits, clock, interrupt } = options.runtime;
-        let setup = Arc::new(Setup { program, algebra, local, demands, absent_rules, limits, interrupt });
+        let watched = Watched::new(&program, &algebra, &demands);
+        let Runtime { workers, cluster, limits, clock, interrupt, profile } = options.runtime;
+        let setup =
+            Arc::new(Setup { program, algebra, local, demands, absent_rules, limits, interrupt, profile });
         let (workers, shared) = Workers::start(&setup, workers, cluster)?;
         let (staged, work) = Default::default();
-        Ok(Self { setup, staged, work, shared, workers, watched, is_started: false, clock })
+        Ok(Self { setup, staged, work, shared, workers, watched, is_started: false, caught_up: None, clock })
     }
 
     pub fn id(&self, relation: &str) -> RelationId {
@@ -64,23 +69,30 @@ impl Handle {
         &mut self,
         space: Space,
         name: &str,
-        row: TermRow,
+        row: &[Term],
         mut presence: Presence,
     ) -> Result<(), Diagnostic> {
-        let relation = self.input(space, name, &row)?;
+        let relation = self.input(space, name, row)?;
         if let Presence::Present(weight) = presence {
-            let leaf = Leaf::fact(&self.setup.program.relations()[relation.index()].name, &row, weight);
+            let leaf = Leaf::fact(&self.setup.program.relations()[relation.index()].name, row, weight);
             if self.setup.algebra.is_absent(&leaf).map_err(Diagnostic::error)? {
                 presence = Presence::Absent;
             }
         }
-        self.staged.set(space, Fact { relation, row, presence });
+        self.staged.facts(space).set(relation, row, presence);
         Ok(())
+    }
+
+    pub fn check_staged(&mut self, space: Space) -> Refusable<()> {
+        if self.staged.facts(space).bytes() >> 20 < self.setup.limits.chart_size {
+            return Ok(());
+        }
+        Err(self.failure(Fault { halt: Halt::ChartSize, rule: None, antecedents: Vec::new() }))
     }
 
     pub fn contains(&mut self, space: Space, name: &str, row: &[Term]) -> Result<bool, Diagnostic> {
         let relation = self.input(space, name, row)?;
-        match self.staged.get(space, relation, row.into()) {
+        match self.staged.get(space, relation, row) {
             Some(presence) => Ok(presence != Presence::Absent),
             None if space != Space::SHARED && !self.staged.is_settled(space) => Ok(false),
             None => Ok(matches!(self.ask_one(space, relation, row, Ask::IsFact)?, Answer::IsFact(true))),
@@ -93,10 +105,43 @@ impl Handle {
     }
 
     /// With `separately`, a space may fail alone, unless the shared tables are to change.
-    pub fn commit(&mut self, separately: bool) -> Refusable<Commit> {
+    pub fn commit(&mut self, separately: bool, wants_changes: bool) -> Refusable<Commit> {
         let mut update = self.staged.take();
-        let separately = separately && self.is_started && update.shared.is_empty();
-        update.separately = separately;
+        update.separately = separately && self.is_started && update.shared.is_empty();
+        update.manner.is_quiet = !wants_changes && !self.watched.keeps_copy();
+        if self.is_started && !update.shared.is_empty() && update.spaces.is_empty() && self.may_defer() {
+            update.manner.timing = Timing::Defer;
+            self.caught_up = Some(FxHashSet::default());
+        }
+        self.update(update, wants_changes)
+    }
+
+    /// Works out the weights that a space has put off.
+    pub fn catch_up(&mut self, space: Space) -> Refusable<()> {
+        if self.caught_up.as_ref().is_some_and(|spaces| !spaces.contains(&space))
+            && self.staged.is_settled(space)
+        {
+            let manner = Manner { timing: Timing::CatchUp, ..Manner::default() };
+            self.update(
+                Update { spaces: [(space, Default::default())].into(), manner, ..Update::default() },
+                false,
+            )?;
+            self.caught_up.get_or_insert_default().insert(space);
+        }
+        Ok(())
+    }
+
+    /// Under a tighter limit than the default, an update must do all its work, so that it is the one refused.
+    fn may_defer(&self) -> bool {
+        let (limits, usual) = (&self.setup.limits, Limits::default());
+        self.setup.demands.iter().any(|&(_, demand)| demand == Demand::Deferred)
+            && limits.timeout.is_none()
+            && limits.steps >= usual.steps
+            && limits.chart_size >= usual.chart_size
+    }
+
+    fn update(&mut self, update: Update, wants_changes: bool) -> Refusable<Commit> {
+        let separately = update.separately;
         let (updated, closed): (Vec<Space>, _) =
             (update.spaces.keys().copied().collect(), update.closed.clone());
         if self.is_started && update.shared.is_empty() && updated.is_empty() && closed.is_empty() {
@@ -116,6 +161,13 @@ impl Handle {
         for space in closed {
             self.staged.settle(space, false);
             self.watched.close(space);
+            if let Some(spaces) = &mut self.caught_up {
+                spaces.remove(&space);
+            }
+        }
+        if !wants_changes {
+            self.watched.take_in(outcome);
+            return Ok(Commit { changes: Vec::new(), failures });
         }
         Ok(Commit { changes: self.watched.follow(outcome, &self.setup.program), failures })
     }

@@ -1,6 +1,6 @@
 //! What an engine is to compute, and on what.
 
-use crate::base::{Clock, Limits};
+use crate::base::{Clock, Limits, Profile};
 use crate::plan::Demand;
 use crate::runtime::Cluster;
 use std::sync::Arc;
@@ -31,4 +31,6 @@ pub struct Runtime {
     pub clock: Clock,
     /// While this is set, work in this process stops with [`Halt::Interrupted`](crate::Halt).
     pub interrupt: Arc<AtomicBool>,
+    /// Where to note what each rule costs.
+    pub profile: Option<Profile>,
 }

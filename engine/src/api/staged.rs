@@ -1,20 +1,16 @@
 //! Which spaces are open, and what the next commit is to change.
 
 use crate::base::RelationId;
-use crate::runtime::{Fact, Presence, Space, TermRow, Update};
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use crate::runtime::{FactSet, Presence, Space, Update};
+use chartlog_rules::Term;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// What was last said of each row.
-type Facts = IndexMap<(RelationId, TermRow), Presence, FxBuildHasher>;
 
 #[derive(Default)]
 pub struct Staged {
     /// The spaces that were open at the last commit.
     settled: BTreeSet<Space>,
     /// A space that is here and not settled is to be opened.
-    facts: BTreeMap<Space, Facts>,
+    facts: BTreeMap<Space, FactSet>,
     closed: BTreeSet<Space>,
     opened: u64,
 }
@@ -23,7 +19,7 @@ impl Staged {
     pub fn open(&mut self) -> Space {
         let space = Space(self.opened);
         self.opened += 1;
-        self.facts.insert(space, Facts::default());
+        self.facts.insert(space, FactSet::default());
         space
     }
 
@@ -43,26 +39,26 @@ impl Staged {
         self.settled.contains(&space) && !self.closed.contains(&space)
     }
 
-    pub fn set(&mut self, space: Space, fact: Fact) {
-        self.facts.entry(space).or_default().insert((fact.relation, fact.row), fact.presence);
+    pub fn facts(&mut self, space: Space) -> &mut FactSet {
+        self.facts.entry(space).or_default()
     }
 
-    pub fn get(&self, space: Space, relation: RelationId, row: TermRow) -> Option<Presence> {
-        self.facts.get(&space)?.get(&(relation, row)).copied()
+    pub fn get(&self, space: Space, relation: RelationId, row: &[Term]) -> Option<Presence> {
+        self.facts.get(&space)?.get(relation, row)
     }
 
     /// All that is staged, which no longer counts as that.
     pub fn take(&mut self) -> Update {
-        let fact = |((relation, row), presence)| Fact { relation, row, presence };
-        let listed = |(space, facts): (Space, Facts)| (space, facts.into_iter().map(fact).collect());
-        let mut spaces: BTreeMap<_, _> = std::mem::take(&mut self.facts).into_iter().map(listed).collect();
-        let closed = std::mem::take(&mut self.closed).into_iter().collect();
-        Update {
-            shared: spaces.remove(&Space::SHARED).unwrap_or_default(),
-            spaces,
-            closed,
-            separately: false,
+        let mut update = Update::default();
+        while let Some((space, facts)) = self.facts.pop_first() {
+            if space == Space::SHARED {
+                update.shared = facts.into_facts();
+            } else {
+                update.spaces.insert(space, facts.into_facts());
+            }
         }
+        update.closed.extend(std::mem::take(&mut self.closed));
+        update
     }
 
     /// Notes that a space has been updated, or closed.

@@ -1,8 +1,9 @@
 //! A copy of the rows of the watched relations, so that reading one costs no request.
 
 use crate::base::RelationId;
+use crate::plan::Demand;
 use crate::runtime::{Outcome, Space};
-use crate::semiring::Weight;
+use crate::semiring::{Algebra, Weight};
 use chartlog_rules::{Name, Program, Term};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -28,11 +29,22 @@ pub struct Watched {
     spaces: FxHashMap<Space, FxHashMap<RelationId, Rows>>,
     /// A row with this weight counts as absent.
     zero: Option<Weight>,
+    keeps_copy: bool,
 }
 
 impl Watched {
-    pub fn new(zero: Option<Weight>) -> Self {
-        Self { spaces: FxHashMap::default(), zero }
+    /// A table reports just the rows that changed. A cell reports all that it had and has, and a row under
+    /// a user's semiring may weigh zero, so there it takes a copy to tell.
+    pub fn new(program: &Program, algebra: &Algebra, demands: &[(RelationId, Demand)]) -> Self {
+        let keeps_copy = demands.iter().any(|&(_, demand)| demand == Demand::Watched)
+            || program.relations().iter().any(|relation| relation.key.is_some())
+            || matches!(algebra, Algebra::Boxed(_));
+        let zero = (!matches!(algebra, Algebra::Boolean)).then(|| algebra.zero());
+        Self { spaces: FxHashMap::default(), zero, keeps_copy }
+    }
+
+    pub fn keeps_copy(&self) -> bool {
+        self.keeps_copy
     }
 
     pub fn get(&self, space: Space, relation: RelationId, row: &[Term]) -> Option<&Weight> {
@@ -43,7 +55,18 @@ impl Watched {
         self.spaces.remove(&space);
     }
 
-    /// Takes in what the workers report, and lists the rows that are not as they were.
+    /// Takes in what the workers report.
+    pub fn take_in(&mut self, outcome: Outcome) {
+        for space in outcome.resets {
+            self.close(space);
+        }
+        for report in outcome.reports {
+            let new = report.weight.filter(|weight| Some(weight) != self.zero.as_ref());
+            self.replace(report.space, report.relation, report.row, new);
+        }
+    }
+
+    /// The same, and lists the rows that are not as they were.
     pub fn follow(&mut self, outcome: Outcome, program: &Program) -> Vec<Change<Weight>> {
         let mut changes = IndexMap::<_, [Option<Weight>; 2], FxBuildHasher>::default();
         for space in outcome.resets {
@@ -54,18 +77,32 @@ impl Watched {
         }
         changes.reserve(outcome.reports.len());
         for report in outcome.reports {
-            let rows = self.spaces.entry(report.space).or_default().entry(report.relation).or_default();
             let new = report.weight.filter(|weight| Some(weight) != self.zero.as_ref());
-            let old = match new.clone() {
-                Some(weight) => rows.insert(report.row.clone(), weight),
-                None => rows.remove(&report.row),
-            };
+            let old = self.replace(report.space, report.relation, report.row.clone(), new.clone());
             changes.entry((report.space, report.relation, report.row)).or_insert([old, None])[1] = new;
         }
-        let changes = changes.into_iter().filter(|(_, [old, new])| old != new);
+        let changes = changes.into_iter().filter(|(_, [old, new])| !self.keeps_copy || old != new);
         let name = |relation: RelationId| program.relations()[relation.index()].name.clone();
         changes
             .map(|((space, id, row), [old, new])| Change { space, relation: name(id), row, old, new })
             .collect()
+    }
+
+    /// Returns the weight that the copy had.
+    fn replace(
+        &mut self,
+        space: Space,
+        relation: RelationId,
+        row: Arc<[Term]>,
+        new: Option<Weight>,
+    ) -> Option<Weight> {
+        if !self.keeps_copy {
+            return None;
+        }
+        let rows = self.spaces.entry(space).or_default().entry(relation).or_default();
+        match new {
+            Some(weight) => rows.insert(row, weight),
+            None => rows.remove(&row),
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::ids::ClauseId;
 use super::limits::{Halt, Limits};
+use super::profile::Meter;
 use super::terms::Row;
 use serde::{Deserialize, Serialize};
 use std::ops::AddAssign;
@@ -49,6 +50,8 @@ pub struct Budget {
     term_bytes: usize,
     pub work: Work,
     pub blame: Blame,
+    /// There is one only while a profile is being taken.
+    pub meter: Option<Box<Meter>>,
 }
 
 impl Budget {
@@ -57,7 +60,17 @@ impl Budget {
 
     pub fn new(limits: Limits, interrupt: Arc<AtomicBool>) -> Self {
         let (work, blame) = Default::default();
-        Self { limits, interrupt, deadline: None, steps: 0, next_check: 0, term_bytes: 0, work, blame }
+        Self {
+            limits,
+            interrupt,
+            deadline: None,
+            steps: 0,
+            next_check: 0,
+            term_bytes: 0,
+            work,
+            blame,
+            meter: None,
+        }
     }
 
     /// Sets the deadline for a request, of whose time some is `spent` already.
@@ -68,10 +81,37 @@ impl Budget {
 
     /// Starts the count of steps afresh. Each space has all of them.
     pub fn restart(&mut self) {
+        self.pause();
         self.steps = 0;
         self.next_check = 0;
         self.term_bytes = 0;
         self.blame.clause = None;
+    }
+
+    /// What is spent from now on is put down to this clause.
+    #[inline]
+    pub fn begin_clause(&mut self, clause: ClauseId) {
+        self.blame.clause = Some(clause);
+        if let Some(meter) = &mut self.meter {
+            meter.switch(Some(clause), self.steps);
+        }
+    }
+
+    /// What is spent from now on is put down to no clause.
+    pub fn pause(&mut self) {
+        if let Some(meter) = &mut self.meter {
+            meter.switch(None, self.steps);
+        }
+    }
+
+    /// Accounts for rows that a kernel goes through, many of which cost as much as one step.
+    #[inline]
+    pub fn spend_in_kernel(&mut self, rows: usize) -> Result<(), Halt> {
+        const PER_STEP: usize = 16;
+        if let Some(meter) = &mut self.meter {
+            meter.count((rows - rows / PER_STEP) as u64);
+        }
+        self.spend(rows / PER_STEP)
     }
 
     #[inline]

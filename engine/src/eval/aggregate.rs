@@ -16,7 +16,7 @@ pub fn update_aggregate(tables: StratumTables<'_>, aggregation: Aggregation) -> 
     let StratumTables { stratum, chart, interner, budget, .. } = tables;
     let (Aggregation { aggregator, input, width, output }, terms) = (aggregation, &mut interner.terms);
     let table = &chart.tables()[input];
-    budget.blame.clause = Some(stratum.clauses[0]);
+    budget.begin_clause(stratum.clauses[0]);
     budget.spend(table.added().len() + table.removed().len())?;
     let mut before = IndexMap::<Values, _, FxBuildHasher>::default();
     for &id in table.added().iter().chain(table.removed()) {

@@ -1,6 +1,7 @@
-//! How a join or an update ends early.
+//! How a join or an update ends early, or leaves work for later.
 
 use crate::base::Halt;
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stop {
@@ -18,3 +19,15 @@ impl From<Halt> for Stop {
 }
 
 pub type Flow = Result<(), Stop>;
+
+/// When an update works out the weights of deferred relations.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub enum Timing {
+    /// Those that it changes, at once.
+    #[default]
+    Prompt,
+    /// Later. It only notes which are overdue.
+    Defer,
+    /// Those that are overdue as well.
+    CatchUp,
+}

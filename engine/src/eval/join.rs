@@ -11,11 +11,11 @@ use super::flow::{Flow, Stop};
 use super::interner::Interner;
 use super::stores::Stores;
 use crate::base::{
-    AtomId, Blame, Budget, CellId, ClauseId, Halt, Row, RowId, Slot, Value, Values, apply, mix,
+    AtomId, Blame, Budget, CellId, ClauseId, Halt, Row, RowId, Slot, Value, Values, VariableId, apply, mix,
 };
 use crate::plan::{Atom, Clause, Detour, JoinPlan, Pattern, Step, Steps};
 use crate::semiring::{Weight, Weights};
-use crate::store::{Block, Cell, Key, Order, PartialBlock, Stamp, Table};
+use crate::store::{Block, Cell, Key, Order, PartialBlock, Stamp, Table, TableRow};
 use chartlog_rules::Function;
 use chartlog_rules::syntax::Comparison;
 use rustc_hash::FxHashSet;
@@ -69,6 +69,8 @@ pub struct Join<'a> {
     values: SmallVec<[Value; 16]>,
     /// Whether to pass over negations, so as to find what held before the update as well.
     lenient: bool,
+    /// Whether the caller may end the join at any match.
+    is_search: bool,
 }
 
 impl<'a> Join<'a> {
@@ -79,8 +81,8 @@ impl<'a> Join<'a> {
         let cursor = Cursor { source: Source::Table, row: 0, bound: Stamp::LIVE, order: None };
         let (cursors, values) =
             (smallvec![cursor; clause.atoms.len()], smallvec![Value::NIL; clause.variables]);
-        budget.blame.clause = Some(id);
-        Self { interner, budget, stores, id, clause, cursors, values, lenient: false }
+        budget.begin_clause(id);
+        Self { interner, budget, stores, id, clause, cursors, values, lenient: false, is_search: false }
     }
 
     /// Makes it find at least what holds now and what held before the update.
@@ -110,6 +112,25 @@ impl<'a> Join<'a> {
         }
         self.budget.spend(1)?;
         self.steps(&plan.steps, 0, emit).inspect_err(|_| self.record_blame())
+    }
+
+    /// Whether a plan that starts from `entry` has a match that passes a test.
+    pub fn any(
+        &mut self,
+        plan: &JoinPlan,
+        entry: &[Value],
+        mut test: impl FnMut(&mut Self) -> Result<bool, Halt>,
+    ) -> Result<bool, Stop> {
+        if !bind_all(&self.interner.terms, &mut self.values, &plan.entry, entry) {
+            return Ok(false);
+        }
+        let mut is_found = false;
+        self.is_search = true;
+        enough(self.steps(&plan.steps, 0, &mut |join| {
+            is_found = is_found || test(join)?;
+            if is_found { Err(Stop::Enough) } else { Ok(()) }
+        }))?;
+        Ok(is_found)
     }
 
     /// The values of some patterns under the current match.
@@ -143,7 +164,13 @@ impl<'a> Join<'a> {
     /// Whether this is the first match for its derivation. Side conditions may hold in many ways.
     #[inline]
     pub fn is_first(&self, seen: &mut Seen) -> bool {
-        let Some(distinct) = &self.clause.distinct else { return true };
+        self.is_first_by(self.clause.distinct.as_deref(), seen)
+    }
+
+    /// Whether this is the first match with these values of some variables, if any are given.
+    #[inline]
+    pub fn is_first_by(&self, distinct: Option<&[VariableId]>, seen: &mut Seen) -> bool {
+        let Some(distinct) = distinct else { return true };
         seen.insert((self.id, distinct.iter().map(|&variable| self.values[variable.index()]).collect()))
     }
 
@@ -167,6 +194,23 @@ impl<'a> Join<'a> {
         }
         let head = self.build_all(&self.clause.head.columns)?;
         Ok(Some(self.stores.plan.lead(&self.interner.terms, self.clause, &head)))
+    }
+
+    /// The weight of the derivation that the join is at.
+    #[inline]
+    pub fn product(&mut self) -> Result<Weight, Halt> {
+        let (algebra, lead) = (&self.stores.plan.algebra, self.lead()?.unwrap_or(Weight::One));
+        let factors = self.clause.body().indices().map(|atom| self.weight(atom));
+        Ok(algebra.explicit(factors.fold(lead, |product, factor| algebra.times(product, factor))))
+    }
+
+    /// The row of a table that an atom is at.
+    #[inline]
+    pub fn row(&self, atom: AtomId) -> TableRow {
+        TableRow {
+            relation: self.clause.atoms[atom].relation,
+            id: RowId::from_raw(self.cursors[atom.index()].row),
+        }
     }
 
     /// Fails if the match reads a cell of the head's stratum that is not before `order`.
@@ -340,6 +384,7 @@ impl<'a> Join<'a> {
                 }
             }
             Step::Absent(steps) => self.lenient || !enough(self.steps(steps, 0, &mut |_| Ok(())))?,
+            Step::Exists(steps) => enough(self.steps(steps, 0, &mut |_| Ok(())))?,
             Step::Rows { .. }
             | Step::Cells { .. }
             | Step::Entries { .. }
@@ -399,7 +444,10 @@ impl<'a> Join<'a> {
 
     /// Goes on from step `at` with each of its candidates that matches.
     fn each(&mut self, candidates: Candidates<'a>, plan: &Steps, at: usize, emit: &mut Emit<'_, 'a>) -> Flow {
-        self.budget.spend(candidates.len() + 1)?;
+        // A search that may end at its first match pays for rows one at a time.
+        let is_search = plan.once || self.is_search;
+        self.budget.spend(if is_search { 1 } else { candidates.len() + 1 })?;
+        let toll = |join: &mut Self| if is_search { join.budget.spend(1) } else { Ok(()) };
         let is_last = at + 1 == plan.steps.len() && plan.choices.is_empty() && !plan.once;
         let mut go_on = |join: &mut Self| if is_last { emit(join) } else { join.steps(plan, at + 1, emit) };
         match (&plan.steps[at], candidates) {
@@ -413,6 +461,7 @@ impl<'a> Join<'a> {
                     }
                 }
                 for cell in cells {
+                    toll(self)?;
                     if bind_all(&self.interner.terms, &mut self.values, columns, &cell.key)
                         && self.enter(read.atom, cell, block)
                     {
@@ -423,6 +472,7 @@ impl<'a> Join<'a> {
             (Step::Entries { read, columns, .. }, Candidates::Range(places)) => {
                 let source = self.cursor(read.atom).source;
                 for place in places {
+                    toll(self)?;
                     let (slot, row) = match source {
                         Source::Partial(partial) => (partial.rows()[place].0, partial.rows()[place].1.raw()),
                         Source::Block(block) => (block.slots[place], place as u32),
@@ -440,8 +490,9 @@ impl<'a> Join<'a> {
             (Step::Rows { read, columns, .. }, candidates) => {
                 let (table, bound) = (self.stores.table(read.relation), self.cursor(read.atom).bound);
                 let count = if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() };
-                self.budget.spend(count - candidates.len())?;
+                self.budget.spend(if is_search { 0 } else { count - candidates.len() })?;
                 for place in 0..count {
+                    toll(self)?;
                     let id =
                         if let Candidates::Rows(ids) = candidates { ids[place] } else { RowId::new(place) };
                     if table.stamp(id) < bound

@@ -17,7 +17,7 @@ mod tables;
 
 pub use aggregate::update_aggregate;
 pub use cells::{CellEvaluator, CellUpdate};
-pub use flow::{Flow, Stop};
+pub use flow::{Flow, Stop, Timing};
 pub use interner::Interner;
 pub use join::{Join, Seen};
 pub use stores::Stores;

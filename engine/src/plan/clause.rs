@@ -121,16 +121,23 @@ pub struct Clause {
 impl Clause {
     pub fn new(program: &Program, id: RuleId, algebra: &Algebra, terms: &mut Terms) -> Result<Self, Halt> {
         let rule: &Rule = &program.rules()[id.index()];
-        let mut lowering = Lowering { program, terms, names: IndexVec::new(), constraints: Vec::new() };
+        let mut lowering = Lowering {
+            program,
+            terms,
+            names: IndexVec::new(),
+            aliases: aliases(rule),
+            constraints: Vec::new(),
+        };
         let head = lowering.atom(&rule.head)?;
         let (positive, negated): (Vec<_>, Vec<_>) = rule.reads().partition(|(_, negated)| !negated);
         let atoms = positive.iter().chain(&negated).map(|(atom, _)| lowering.atom(atom));
         let mut clause = Self::plain(head, atoms.collect::<Result<_, _>>()?);
         for condition in &rule.conditions {
             if let Condition::Compare(comparison, left, right) = condition {
-                let constraint =
-                    Constraint::Compare(*comparison, lowering.pattern(left)?, lowering.pattern(right)?);
-                lowering.constraints.push(constraint);
+                let (left, right) = (lowering.pattern(left)?, lowering.pattern(right)?);
+                if *comparison != Comparison::Equal || left != right {
+                    lowering.constraints.push(Constraint::Compare(*comparison, left, right));
+                }
             }
         }
         clause.weight = rule.weight.map(|weight| Lead::Written(weight.into()));
@@ -223,8 +230,8 @@ impl Clause {
         variables(self.body().iter().chain([&self.head]).flat_map(|atom| &atom.columns))
     }
 
-    /// Whether a condition has a variable that the head and the body do not determine.
-    fn has_existential_variable(&self) -> bool {
+    /// The variables that the head and the body determine.
+    pub fn determined(&self) -> Bound {
         let mut known = index_vec![false; self.variables];
         bind(&mut known, self.counted());
         for constraint in self.constraints.iter().cycle().take(self.constraints.len().pow(2)) {
@@ -241,6 +248,12 @@ impl Clause {
                 bind(&mut known, variables(constraint.patterns()));
             }
         }
+        known
+    }
+
+    /// Whether a condition has any other.
+    fn has_existential_variable(&self) -> bool {
+        let known = self.determined();
         self.atoms.raw[self.body..self.positive]
             .iter()
             .flat_map(|atom| &atom.columns)
@@ -259,7 +272,27 @@ struct Lowering<'a> {
     terms: &'a mut Terms,
     /// The result of a function has no name.
     names: IndexVec<VariableId, Option<Name>>,
+    aliases: Vec<[Name; 2]>,
     constraints: Vec<Constraint>,
+}
+
+/// A condition `X = Y` makes one variable of two. In a name, each first is to be replaced by its second, in turn.
+fn aliases(rule: &Rule) -> Vec<[Name; 2]> {
+    let mut aliases = Vec::new();
+    for condition in &rule.conditions {
+        if let Condition::Compare(Comparison::Equal, Expr::Variable(left, _), Expr::Variable(right, _)) =
+            condition
+            && !syntax::is_wildcard(left)
+            && !syntax::is_wildcard(right)
+        {
+            aliases.push([left, right].map(|name| resolved(&aliases, name).clone()));
+        }
+    }
+    aliases
+}
+
+fn resolved<'a>(aliases: &'a [[Name; 2]], name: &'a Name) -> &'a Name {
+    aliases.iter().fold(name, |name, [old, new]| if name == old { new } else { name })
 }
 
 impl Lowering<'_> {
@@ -278,10 +311,13 @@ impl Lowering<'_> {
 
     fn pattern(&mut self, expr: &Expr) -> Result<Pattern, Halt> {
         Ok(match expr {
-            Expr::Variable(name, _) => match self.names.position(|known| known.as_ref() == Some(name)) {
-                Some(variable) => Pattern::Variable(variable),
-                None => self.variable(Some(name.clone())),
-            },
+            Expr::Variable(name, _) => {
+                let name = Some(resolved(&self.aliases, name).clone());
+                match self.names.position(|known| *known == name) {
+                    Some(variable) => Pattern::Variable(variable),
+                    None => self.variable(name),
+                }
+            }
             Expr::Ground(term) => Pattern::Constant(self.terms.intern(term)?),
             Expr::Compound(functor, parts) => {
                 Pattern::Compound(self.terms.symbol(functor), self.patterns(parts)?)

@@ -20,6 +20,12 @@ pub enum Goal {
     Constraint(usize),
 }
 
+impl Goal {
+    pub fn is_look_up(self) -> bool {
+        matches!(self, Self::Table(_) | Self::Cell(_) | Self::Entry(_))
+    }
+}
+
 /// Where a planner stood when it chose to apply a function, so that a join can go on without that step.
 ///
 /// A function that fails, as by overflow, is an error only if the rest of the clause holds, wherever it is
@@ -99,6 +105,8 @@ pub enum Step {
     Compare(Comparison, Pattern, Pattern),
     /// Goes on only if these steps find nothing.
     Absent(Steps),
+    /// A semi-join: goes on once if these steps find anything.
+    Exists(Steps),
     /// All that matters is bound: from here on, one match is enough.
     Once,
 }
@@ -110,6 +118,15 @@ pub struct Steps {
     pub choices: Vec<Steps>,
     /// Whether a [`Step::Once`] comes before the end.
     pub once: bool,
+}
+
+impl Steps {
+    /// Whether they may go through many rows.
+    pub fn fan_out(&self) -> bool {
+        let is_many =
+            |step: &Step| matches!(step, Step::Rows { .. } | Step::Cells { .. } | Step::Entries { .. });
+        !self.choices.is_empty() || self.steps.iter().any(is_many)
+    }
 }
 
 #[derive(Debug)]

@@ -35,10 +35,12 @@ pub enum PlanKind {
     Readers(AtomId),
     /// From a key of the head and a row of this atom in that cell: the derivations that use it.
     ForwardInCell(AtomId),
+    /// From a row of this condition: the rows that would do as well in its place.
+    Witnesses(AtomId),
 }
 
 impl PlanKind {
-    const PER_ATOM: usize = 5;
+    const PER_ATOM: usize = 6;
 
     fn place(self) -> usize {
         let (kind, atom) = match self {
@@ -52,6 +54,7 @@ impl PlanKind {
             Self::Neighbours(atom) => (2, atom),
             Self::Readers(atom) => (3, atom),
             Self::ForwardInCell(atom) => (4, atom),
+            Self::Witnesses(atom) => (5, atom),
         };
         (atom.index() + 1) * Self::PER_ATOM + kind
     }
@@ -111,10 +114,14 @@ impl Plan {
     pub fn kernel(&self, id: ClauseId, driver: Option<AtomId>) -> Option<&Kernel> {
         let make = || {
             // A kernel multiplies in whatever order suits it.
-            if self.clauses[id].weighted && !self.algebra.is_commutative() {
+            let clause = &self.clauses[id];
+            if clause.weighted && !self.algebra.is_commutative() {
                 return None;
             }
-            Kernel::new(self, &self.clauses[id], driver).map(Box::new)
+            if self.has_lead(clause) && self.constant_lead(clause).is_none() {
+                return None;
+            }
+            Kernel::new(self, clause, driver).map(Box::new)
         };
         self.kernels[id][driver.map_or(0, |atom| atom.index() + 1)].get_or_init(make).as_deref()
     }
@@ -125,8 +132,22 @@ impl Plan {
         clause.weighted && (clause.weight.is_some() || self.names_items)
     }
 
+    /// That factor, if it is the same whatever the clause derives.
+    #[inline]
+    pub fn constant_lead(&self, clause: &Clause) -> Option<Weight> {
+        let Some(Lead::Written(weight)) = clause.weight else { return None };
+        let leaf = Leaf {
+            derived: true,
+            ..Leaf::fact(&self.relations[clause.head.relation].name, &[], Some(weight))
+        };
+        (clause.weighted && !matches!(self.algebra, Algebra::Boxed(_))).then(|| self.algebra.lift(&leaf))
+    }
+
     /// That factor, when the clause derives `head`.
     pub fn lead(&self, terms: &Terms, clause: &Clause, head: &[Value]) -> Weight {
+        if let Some(lead) = self.constant_lead(clause) {
+            return lead;
+        }
         let relation = &self.relations[clause.head.relation].name;
         let weight = clause.weight.and_then(|lead| match lead {
             Lead::Written(weight) => Some(weight),
@@ -158,6 +179,7 @@ impl Plan {
             PlanKind::Whole | PlanKind::Keys => Vec::new(),
             PlanKind::Backward | PlanKind::Support => clause.head.columns.clone(),
             PlanKind::Cell => head_key,
+            PlanKind::Witnesses(atom) => return planner.plan_witnesses(atom),
             PlanKind::Forward(atom) | PlanKind::Reach(atom) => {
                 given(Goal::Table(atom));
                 clause.atoms[atom].columns.clone()

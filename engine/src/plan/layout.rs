@@ -21,6 +21,8 @@ pub struct Relation {
     pub shared: bool,
     /// Whether a demanded weight depends on its weights.
     pub weighted: bool,
+    /// Whether only deferred ones do.
+    pub deferred: bool,
     pub watched: bool,
     pub stratum: usize,
     /// A table has none.
@@ -110,10 +112,14 @@ impl Layout {
                 clauses.push(Clause::new(&setup.program, rule, &setup.algebra, terms).map_err(fault)?);
             }
         }
-        let needed = layout.reached(setup, &clauses, |clause| &clause.atoms);
+        let demanded = setup.demands.iter().map(|&(relation, _)| relation);
+        let needed = layout.reached(demanded.clone(), &clauses, |clause| &clause.atoms);
         if !matches!(setup.algebra, Algebra::Boolean) {
-            for (id, weighted) in layout.reached(setup, &clauses, Clause::body).into_iter_enumerated() {
+            let prompt = demanded.clone().filter(|&id| !setup.demands.contains(&(id, Demand::Deferred)));
+            let prompt = layout.reached(prompt, &clauses, Clause::body);
+            for (id, weighted) in layout.reached(demanded, &clauses, Clause::body).into_iter_enumerated() {
                 layout.relations[id].weighted = weighted;
+                layout.relations[id].deferred = weighted && !prompt[id];
             }
         }
         for clause in clauses.into_iter().filter(|clause| needed[clause.head.relation]) {
@@ -127,6 +133,9 @@ impl Layout {
         }
         for relations in strata.into_values() {
             layout.place(setup, relations, keyed);
+        }
+        for id in layout.relations.indices() {
+            layout.choose_sections(id);
         }
         Ok(layout)
     }
@@ -145,6 +154,12 @@ impl Layout {
         self.location(atom).map_or_else(Vec::new, |location| atom.select(&location.rest))
     }
 
+    /// Whether the weights of some relations, which are worked out together, may lag.
+    pub fn are_deferred(&self, relations: &[RelationId]) -> bool {
+        let relations = || relations.iter().map(|&id| &self.relations[id]);
+        relations().any(|it| it.deferred) && relations().all(|it| it.deferred || !it.weighted)
+    }
+
     fn reader(&self, clause: ClauseId, atom: AtomId) -> Reader {
         let (relation, role) = (self.clauses[clause].atoms[atom].relation, self.clauses[clause].role(atom));
         Reader { clause, atom, relation, role }
@@ -158,7 +173,7 @@ impl Layout {
             arity: written[id].arity,
             input,
             shared: !setup.local.contains(&id),
-            watched: setup.demands.contains(&(id, Demand::Watched)),
+            watched: [Demand::Watched, Demand::Reported].iter().any(|&it| setup.demands.contains(&(id, it))),
             stratum: if input { 0 } else { written[id].stratum + 1 },
             ..Relation::default()
         };
@@ -172,10 +187,10 @@ impl Layout {
         copies
     }
 
-    /// The relations that the demands depend on through the chosen atoms of their clauses.
+    /// The relations that some depend on through the chosen atoms of their clauses.
     fn reached(
         &self,
-        setup: &Setup,
+        roots: impl Iterator<Item = RelationId>,
         clauses: &[Clause],
         atoms: fn(&Clause) -> &IndexSlice<AtomId, [Atom]>,
     ) -> IndexVec<RelationId, bool> {
@@ -184,7 +199,7 @@ impl Layout {
             reads[clause.head.relation].extend(atoms(clause).iter().map(|atom| atom.relation));
         }
         let mut reached = index_vec![false; reads.len()];
-        let mut pending: Vec<RelationId> = setup.demands.iter().map(|&(relation, _)| relation).collect();
+        let mut pending: Vec<RelationId> = roots.collect();
         while let Some(relation) = pending.pop() {
             reached[relation] = true;
             pending.append(&mut reads[relation]);
@@ -255,6 +270,23 @@ impl Layout {
             let group = |atom| self.location(atom).map(|location| location.group);
             self.clauses[clause].atoms[atom].in_own_cell =
                 group(read) == group(head) && self.key(read) == self.key(head);
+        }
+    }
+
+    /// Blocks are sorted by their first column, so that should be one by which a rule picks rows: the whole
+    /// row of another cell, as `X` is in `wants(I, K, Q, X), done(K, J, X)`.
+    fn choose_sections(&mut self, relation: RelationId) {
+        let picking = self.relations[relation].readers.iter().flat_map(|reader| {
+            let (atoms, layout) = (self.clauses[reader.clause].positive(), &*self);
+            let rest = self.rest(&self.clauses[reader.clause].atoms[reader.atom]);
+            atoms
+                .iter()
+                .filter_map(move |other| rest.iter().position(|it| layout.rest(other) == [it.clone()]))
+        });
+        if let Some(first) = picking.min()
+            && let Some(location) = &mut self.relations[relation].location
+        {
+            location.rest[..=first].rotate_right(1);
         }
     }
 

@@ -1,7 +1,8 @@
 //! Orders the parts of a clause into a [`JoinPlan`].
 //!
 //! Whatever gives at most one result is done as soon as it can be. Among look-ups that may give
-//! many, the plan keeps a choice, which the join makes from the sizes that it finds.
+//! many, the plan keeps a choice, which the join makes from the sizes that it finds. Goals that bind
+//! nothing that is wanted or used elsewhere are an existence test, which has at most one result too.
 
 use super::clause::{Bound, Clause, Constraint, Pattern, Role, variables};
 use super::join::{Detour, Goal, JoinPlan, Match, Read, Step, Steps};
@@ -86,6 +87,57 @@ impl<'a> Planner<'a> {
         Some(JoinPlan { entry, steps: self.steps(Vec::new(), 0)? })
     }
 
+    /// From a row of a condition, the rows that agree with it in all that the rest of the clause uses.
+    /// There is no such plan if that is every variable.
+    pub fn plan_witnesses(mut self, atom: AtomId) -> Option<JoinPlan> {
+        let own = Goal::Table(atom);
+        let others = self.goals.iter().filter(|&&goal| goal != own).flat_map(|&goal| self.variables(goal));
+        let used: Vec<VariableId> = others.chain(variables(&self.clause.head.columns)).collect();
+        let entry = self.matches(&self.clause.atoms[atom].columns);
+        let mut private = self.variables(own);
+        private.retain(|variable| !used.contains(variable));
+        if private.is_empty() || self.clause.role(atom) != Role::Condition {
+            return None;
+        }
+        for variable in private {
+            self.bound[variable] = false;
+        }
+        let steps = Steps { steps: vec![self.many(own)], ..Steps::default() };
+        Some(JoinPlan { entry, steps })
+    }
+
+    /// The goals that are tied to `first` by variables that are not bound, with those variables.
+    fn component(&self, first: Goal) -> (Vec<Goal>, Vec<VariableId>) {
+        let (mut members, mut free, mut pending) = (Vec::new(), Vec::new(), vec![first]);
+        while let Some(goal) = pending.pop() {
+            members.push(goal);
+            free.extend(self.variables(goal).into_iter().filter(|&variable| !self.bound[variable]));
+            for &other in &self.goals {
+                let is_tied = matches!((goal, other), (Goal::Cell(a), Goal::Entry(b)) | (Goal::Entry(a), Goal::Cell(b)) if a == b)
+                    || self.variables(other).iter().any(|variable| free.contains(variable));
+                if is_tied && !members.contains(&other) && !pending.contains(&other) {
+                    pending.push(other);
+                }
+            }
+        }
+        (self.goals.iter().copied().filter(|goal| members.contains(goal)).collect(), free)
+    }
+
+    /// Takes some goals, but not all, of which only the existence of a match matters.
+    fn semi_join(&mut self, depth: usize) -> Option<Step> {
+        let wanted = self.wanted.as_ref()?;
+        let atoms: Vec<Goal> = self.goals.iter().copied().filter(|goal| goal.is_look_up()).collect();
+        // Whether a function that fails is an error depends on the rest of the clause.
+        let may_fail = |goal: &Goal| matches!(*goal, Goal::Constraint(at) if matches!(self.clause.constraints[at], Constraint::Apply(..)));
+        let (goals, _) = atoms.iter().map(|&goal| self.component(goal)).find(|(goals, free)| {
+            !free.iter().any(|variable| wanted.contains(variable))
+                && !atoms.iter().all(|atom| goals.contains(atom))
+                && !goals.iter().any(may_fail)
+        })?;
+        self.goals.retain(|goal| !goals.contains(goal));
+        Self { goals, wanted: None, once: true, ..self.clone() }.steps(Vec::new(), depth).map(Step::Exists)
+    }
+
     fn goals_of(&self, atom: AtomId) -> Vec<Goal> {
         match self.layout.location(&self.clause.atoms[atom]) {
             Some(_) => vec![Goal::Cell(atom), Goal::Entry(atom)],
@@ -99,7 +151,7 @@ impl<'a> Planner<'a> {
 
     fn steps(mut self, mut steps: Vec<Step>, depth: usize) -> Option<Steps> {
         loop {
-            while let Some(step) = self.single() {
+            while let Some(step) = self.single().or_else(|| self.semi_join(depth)) {
                 steps.push(step);
             }
             let mut ways = self.ways();
@@ -226,8 +278,7 @@ impl<'a> Planner<'a> {
 
     /// The look-ups worth trying next, likeliest to be small first.
     fn ways(&self) -> Vec<Goal> {
-        let goals =
-            self.goals.iter().filter(|goal| matches!(goal, Goal::Table(_) | Goal::Cell(_) | Goal::Entry(_)));
+        let goals = self.goals.iter().filter(|goal| goal.is_look_up());
         let mut ways: Vec<_> = (goals.filter(|&&goal| self.is_open(goal)))
             .map(|&goal| {
                 let variables = self.variables(goal);

@@ -1,6 +1,6 @@
 //! What a plan is made from.
 
-use crate::base::{Limits, RelationId, RuleId};
+use crate::base::{Limits, Profile, RelationId, RuleId};
 use crate::semiring::Algebra;
 use chartlog_rules::Program;
 use serde::{Deserialize, Serialize};
@@ -12,10 +12,16 @@ use std::sync::atomic::AtomicBool;
 pub enum Demand {
     /// Its rows are kept up to date, and their changes reported.
     Watched,
+    /// The same, but no copy of them need be kept. So their weights cannot be looked up, and a change
+    /// may lack the old weight.
+    Reported,
     /// Its rows are kept up to date, to be read later.
     Stored,
     /// Its rows are computed only when asked for, given this many leading columns.
     View(usize),
+    /// Goes with another demand. After a change of shared facts alone, the right rows are there, but
+    /// their weights may lag until [`Engine::catch_up`](crate::Engine::catch_up).
+    Deferred,
 }
 
 /// A program and how it is used. It is all that a worker needs to start.
@@ -31,4 +37,6 @@ pub struct Setup {
     pub limits: Limits,
     #[serde(skip)]
     pub interrupt: Arc<AtomicBool>,
+    #[serde(skip)]
+    pub profile: Option<Profile>,
 }

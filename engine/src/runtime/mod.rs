@@ -12,9 +12,11 @@
 
 mod dataflow;
 mod embedded;
+mod packed;
 mod protocol;
 mod workers;
 
 pub use dataflow::Cluster;
-pub use protocol::{Answer, Ask, Fact, Outcome, Presence, Question, Space, TermRow, Update};
+pub use packed::{FactSet, Sorted};
+pub use protocol::{Answer, Ask, Manner, Outcome, Presence, Question, Space, Update};
 pub use workers::Workers;

@@ -2,7 +2,9 @@
 //!
 //! Terms travel as themselves, not as interned values, so they mean the same in every process.
 
+use super::packed::{Facts, Sorted};
 use crate::base::{Fault, Graph, Item, RelationId, Work};
+use crate::eval::Timing;
 use crate::proof::{Mark, Proofs};
 use crate::semiring::{Weight, Wide};
 use chartlog_rules::Term;
@@ -38,12 +40,22 @@ pub struct Fact {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Update {
-    pub shared: Vec<Fact>,
+    pub shared: Facts,
     /// A space that is not open is opened by its first update. No row comes twice.
-    pub spaces: BTreeMap<Space, Vec<Fact>>,
+    pub spaces: BTreeMap<Space, Facts>,
     pub closed: Vec<Space>,
     /// Whether a space that fails is taken back alone. If not, the whole update is.
     pub separately: bool,
+    pub manner: Manner,
+}
+
+/// Work that an update may be spared. A runtime that does it all the same is still right.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Manner {
+    /// Whether nobody will read its reports.
+    pub is_quiet: bool,
+    /// Under [`Timing::CatchUp`], the spaces that it names are those that are to catch up.
+    pub timing: Timing,
 }
 
 /// A watched row, with its weight unless it is gone.
@@ -78,6 +90,7 @@ pub struct Question {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Ask {
     Rows,
+    Sorted,
     IsFact,
     Best(usize),
     Distinct(usize, Vec<Mark>),
@@ -90,6 +103,7 @@ pub enum Ask {
 pub enum Answer {
     /// All the rows' terms, and a weight for each row.
     Rows(Vec<Term>, Vec<Weight>),
+    Sorted(Sorted),
     IsFact(bool),
     Proofs(Proofs),
     Graph(Graph),

@@ -87,7 +87,7 @@ pub struct BoxedSemiring {
 
 impl BoxedSemiring {
     pub fn new<S: Semiring>(semiring: S) -> Self {
-        let solve = if S::COMMUTATIVE { cycles::newton } else { Self::iterate };
+        let solve = if S::COMMUTATIVE { Self::newton } else { Self::iterate };
         Self { semiring: Arc::new(semiring), commutative: S::COMMUTATIVE, solve }
     }
 
@@ -106,6 +106,10 @@ impl BoxedSemiring {
                 Ok(weights.into_iter().map(|weight| Boxed(Box::new(weight))).collect())
             };
         }
+    }
+
+    fn newton(&self, cycle: &Cycle<Boxed>, budget: &mut Budget) -> Solution {
+        cycles::newton(self, None, cycle, budget)
     }
 
     fn iterate(&self, cycle: &Cycle<Boxed>, budget: &mut Budget) -> Solution {

@@ -78,13 +78,15 @@ impl Semiring for Inside {
     }
 
     fn star(&self, a: &Wide) -> Wide {
-        // Weights that add up to 1 in decimal may fall just short of it in binary.
-        let gap = 1.0 - a.to_f64();
-        if gap > 4.0 * f64::EPSILON { gap.recip().into() } else { Wide::INFINITY }
+        a.star()
     }
 }
 
-impl Solver for Inside {}
+impl Solver for Inside {
+    fn solve(&self, cycle: &Cycle<Wide>, budget: &mut Budget) -> Result<Vec<Wide>, Halt> {
+        cycles::newton(self, Some(cycles::sum_series), cycle, budget)
+    }
+}
 
 /// The greatest weight of a derivation.
 #[derive(Clone, Copy, Debug, Default)]

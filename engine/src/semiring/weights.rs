@@ -28,6 +28,41 @@ impl Weight {
         }
     }
 
+    /// Under `viterbi` and `tropical`, a number that is greater exactly when the weight is better.
+    #[inline]
+    pub fn merit(&self) -> i128 {
+        match self {
+            Self::Number(number) => number.ordinal(),
+            Self::Cost(cost) if *cost < 0.0 => (-cost).to_bits().into(),
+            Self::Cost(cost) => -i128::from(cost.abs().to_bits()),
+            _ => i128::MAX,
+        }
+    }
+
+    /// Whether a product gets better by it.
+    #[inline]
+    pub fn is_gain(&self) -> bool {
+        match self {
+            Self::Number(number) => *number > Wide::ONE,
+            Self::Cost(cost) => *cost < 0.0,
+            _ => false,
+        }
+    }
+
+    /// Whether it is the value of a sum that diverges.
+    pub fn is_infinite(&self) -> bool {
+        match self {
+            Self::Number(number) => number.is_infinite(),
+            Self::Count(count) => count.is_infinite(),
+            _ => false,
+        }
+    }
+
+    /// The bytes that it keeps on the heap, where those can grow without bound.
+    pub fn heap_bytes(&self) -> usize {
+        if let Self::Count(count) = self { count.heap_bytes() } else { 0 }
+    }
+
     /// The weight in the type of the semiring that it came from, whose `one` this is.
     pub fn typed<'a, W: 'static>(&'a self, one: &'a W) -> &'a W {
         let weight: &dyn Any = match self {

@@ -69,6 +69,25 @@ impl Wide {
         self.mantissa < 0.0
     }
 
+    /// The sum of all its powers.
+    pub(crate) fn star(self) -> Self {
+        // Weights that add up to 1 in decimal may fall just short of it in binary.
+        let gap = 1.0 - self.to_f64();
+        if gap > 4.0 * f64::EPSILON { gap.recip().into() } else { Self::INFINITY }
+    }
+
+    /// An integer that compares as the number does, if that is not negative.
+    #[inline]
+    pub(crate) fn ordinal(self) -> i128 {
+        if self.is_zero() {
+            return i128::MIN;
+        }
+        if self.is_infinite() {
+            return i128::MAX;
+        }
+        i128::from(self.scale) * i128::from(STEP << 52) + i128::from(self.mantissa.to_bits())
+    }
+
     /// The mantissa and the scale, unless it is infinite.
     #[inline(always)]
     pub(crate) fn parts(self) -> Option<(f64, i32)> {

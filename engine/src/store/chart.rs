@@ -11,19 +11,31 @@ use super::table::{Stamp, Table};
 use crate::base::{GroupId, IndexVec, RelationId, RowId, Terms, Value};
 use crate::semiring::Weight;
 use chartlog_rules::syntax::Aggregator;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use std::collections::BTreeMap;
 
 /// A row of some table.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TableRow {
     pub relation: RelationId,
     pub id: RowId,
 }
 
-/// What something was before the update changed it. An added row needs no entry: its table lists it.
+/// The weights that updates have put off until they are read.
+#[derive(Default)]
+pub struct Overdue {
+    /// These rows, if they are still there, and all that draws weight from them.
+    pub rows: IndexSet<TableRow, FxBuildHasher>,
+    /// All the cells of the deferred groups.
+    pub cells: bool,
+}
+
+/// What something was before the update changed it. An added row or a new weight needs no entry: its
+/// table lists it.
 enum Undo {
     Stamp(TableRow, Stamp),
-    Weight(TableRow, Weight),
+    Overdue(Box<Overdue>),
     Cell(CellAddress, Option<Box<Cell>>),
     /// The groups of a table, which have taken in its changes.
     Groups(RelationId),
@@ -40,6 +52,8 @@ pub struct Chart {
     groups: BTreeMap<RelationId, Groups>,
     /// Whether the program's keys are set aside here, because these facts broke their order.
     pub is_unkeyed: bool,
+    /// What a refused update adds here stays, since to work a weight out again does no harm.
+    pub overdue: Overdue,
     cell_bytes: usize,
     next_rank: Stamp,
     /// Whether an update has ever been committed.
@@ -127,18 +141,19 @@ impl Chart {
 
     /// Gives its first weight to a row that this update added.
     pub fn weigh_new_row(&mut self, row: TableRow, weight: Weight) {
-        self.tables[row.relation].weights.set(row.id.index(), weight);
+        self.tables[row.relation].set_weight(row.id, weight);
     }
 
     /// Gives an older row a weight, unless that is the one that it has.
     pub fn reweigh_row(&mut self, row: TableRow, weight: Weight) {
-        let old = self.tables[row.relation].weight(row.id);
-        if old != weight {
-            let table = self.touch(row.relation);
-            table.weights.set(row.id.index(), weight);
-            table.reweighted.push(row.id);
-            self.log.push(Undo::Weight(row, old));
+        if self.tables[row.relation].weight(row.id) != weight {
+            self.touch(row.relation).reweigh(row.id, weight);
         }
+    }
+
+    /// Notes that no weight is overdue any more.
+    pub fn clear_overdue(&mut self) {
+        self.log.push(Undo::Overdue(Box::new(std::mem::take(&mut self.overdue))));
     }
 
     /// Ends the update of the tables that have been touched since the last call, so that higher strata
@@ -184,7 +199,8 @@ impl Chart {
     }
 
     pub fn commit(&mut self, terms: &Terms) {
-        self.log = Vec::new();
+        self.log.clear();
+        self.log.shrink_to(8);
         self.is_settled = true;
         self.sealed = 0;
         for relation in self.touched.drain(..) {
@@ -196,7 +212,7 @@ impl Chart {
         while let Some(entry) = self.log.pop() {
             match entry {
                 Undo::Stamp(row, stamp) => self.tables[row.relation].stamps[row.id] = stamp,
-                Undo::Weight(row, weight) => self.tables[row.relation].weights.set(row.id.index(), weight),
+                Undo::Overdue(overdue) => self.overdue = *overdue,
                 Undo::Cell(address, old) => drop(self.swap_cell(address, old.map(|cell| *cell))),
                 Undo::Groups(relation) => {
                     let (table, groups) = (&self.tables[relation], self.groups.get_mut(&relation));

@@ -7,6 +7,8 @@ use super::index::{IndexKey, Indexes};
 use crate::base::{IndexVec, RowId, Terms, Value, hash};
 use crate::semiring::{Weight, Weights};
 use hashbrown::HashTable;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 /// A row's rank, with its state in the top bits. A join sees the rows whose stamp is below a bound.
 ///
@@ -28,7 +30,8 @@ pub struct Table {
     arity: usize,
     values: Vec<Value>,
     pub(super) stamps: IndexVec<RowId, Stamp>,
-    pub(super) weights: Weights,
+    weights: Weights,
+    has_gain: bool,
     /// Each id with its row's first two columns, so that most look-ups need not visit the row.
     ids: HashTable<(RowId, [Value; 2])>,
     indexes: Indexes,
@@ -36,7 +39,9 @@ pub struct Table {
     free: Vec<RowId>,
     pub(super) added: Vec<RowId>,
     pub(super) removed: Vec<RowId>,
-    pub(super) reweighted: Vec<RowId>,
+    reweighted: Vec<RowId>,
+    /// What the weights of older rows were before this update set them.
+    previous: IndexMap<RowId, Weight, FxBuildHasher>,
 }
 
 impl Table {
@@ -79,8 +84,24 @@ impl Table {
         &self.weights
     }
 
+    #[inline]
     pub fn weight(&self, id: RowId) -> Weight {
         self.weights.get(id.index())
+    }
+
+    /// The weight that a row had before this update, or was added with.
+    pub fn old_weight(&self, id: RowId) -> Weight {
+        self.previous.get(&id).cloned().unwrap_or_else(|| self.weight(id))
+    }
+
+    /// Whether a row has ever had a weight that is better than one, such as a negative cost.
+    pub fn has_gain(&self) -> bool {
+        self.has_gain
+    }
+
+    /// Whether any row is from before this update.
+    pub fn has_old_rows(&self) -> bool {
+        self.len() > self.added.len()
     }
 
     /// The rows whose stamp is below `bound`.
@@ -126,7 +147,7 @@ impl Table {
     }
 
     pub fn has_changes(&self) -> bool {
-        !(self.added.is_empty() && self.removed.is_empty() && self.reweighted.is_empty())
+        !(self.added.is_empty() && self.removed.is_empty() && self.previous.is_empty())
     }
 
     pub(super) fn insert(&mut self, terms: &Terms, row: &[Value], weight: Weight, stamp: Stamp) -> RowId {
@@ -139,19 +160,33 @@ impl Table {
             self.values.extend_from_slice(row);
             self.stamps.push(stamp)
         };
-        self.weights.set(id.index(), weight);
-        let (values, arity) = (&self.values, self.arity);
-        self.ids.insert_unique(hash(row), (id, first_two(row)), |&(id, _)| {
-            hash(&values[id.index() * arity..][..arity])
-        });
-        self.row_bytes = 56 + 6 * arity + 2 * self.weights.width() + 64 * self.indexes.insert(terms, id, row);
+        self.set_weight(id, weight);
+        self.ids.insert_unique(hash(row), (id, first_two(row)), hasher(&self.values, self.arity));
+        self.row_bytes =
+            56 + 6 * self.arity + 2 * self.weights.width() + 64 * self.indexes.insert(terms, id, row);
         self.added.push(id);
         id
+    }
+
+    #[inline]
+    pub(super) fn set_weight(&mut self, id: RowId, weight: Weight) {
+        self.has_gain |= weight.is_gain();
+        self.weights.set(id.index(), weight);
+    }
+
+    /// Sets the weight of an older row. An update may do that many times, and only the outcome counts.
+    pub(super) fn reweigh(&mut self, id: RowId, weight: Weight) {
+        self.previous.entry(id).or_insert_with(|| self.weights.get(id.index()));
+        self.set_weight(id, weight);
     }
 
     /// Ends the table's own update, so that higher strata can tell its new rows from its old ones.
     pub(super) fn seal(&mut self) {
         self.removed.retain(|&id| self.stamps[id] >= Stamp::LIVE);
+        if !self.previous.is_empty() {
+            self.previous.retain(|id, old| *old != self.weights.get(id.index()));
+            self.reweighted = self.previous.keys().copied().filter(|&id| self.is_live(id)).collect();
+        }
         for &id in &self.added {
             self.stamps[id].0 |= Stamp::OLD.0;
         }
@@ -159,33 +194,57 @@ impl Table {
 
     /// Makes the added rows old, and frees the removed ones.
     pub(super) fn commit(&mut self, terms: &Terms) {
-        for id in std::mem::take(&mut self.added) {
+        for &id in &self.added {
             self.stamps[id].0 &= !Stamp::OLD.0;
         }
-        self.reweighted = Vec::new();
         let removed = std::mem::take(&mut self.removed);
         self.free_rows(terms, &removed);
+        self.forget_changes();
     }
 
-    /// Frees the added rows. The caller has put back the stamps and weights of the others.
+    /// Frees the added rows, and puts back the weights of the others. The caller has put back their stamps.
     pub(super) fn undo(&mut self, terms: &Terms) {
+        for (id, old) in self.previous.drain(..) {
+            self.weights.set(id.index(), old);
+        }
+        let added = std::mem::take(&mut self.added);
+        if added.len() > self.len() / 2 {
+            self.shrink_without(&added);
+        } else {
+            self.free_rows(terms, &added);
+        }
+        self.forget_changes();
+    }
+
+    fn forget_changes(&mut self) {
+        self.added.clear();
+        self.added.shrink_to(16);
         self.removed = Vec::new();
         self.reweighted = Vec::new();
-        let added = std::mem::take(&mut self.added);
-        self.free_rows(terms, &added);
-        // An update that was refused for its size must not leave the table that large.
-        if added.len() > self.len() {
-            let end =
-                self.stamps.raw.iter().rposition(|&stamp| stamp != Stamp::EVER).map_or(0, |last| last + 1);
-            self.free.retain(|id| id.index() < end);
-            self.stamps.truncate(end);
-            self.values.truncate(end * self.arity);
-            self.weights.truncate(end);
-            self.free.shrink_to_fit();
-            self.stamps.shrink_to_fit();
-            self.values.shrink_to_fit();
-            self.ids.shrink_to_fit(|&(id, _)| hash(&self.values[id.index() * self.arity..][..self.arity]));
-            self.indexes = Indexes::default();
+        self.previous = IndexMap::default();
+    }
+
+    /// An update that was refused for its size must not leave the table that large.
+    fn shrink_without(&mut self, added: &[RowId]) {
+        self.ids = HashTable::new();
+        self.indexes = Indexes::default();
+        for &id in added {
+            self.stamps[id] = Stamp::EVER;
+        }
+        let end = self.stamps.raw.iter().rposition(|&stamp| stamp != Stamp::EVER).map_or(0, |last| last + 1);
+        self.stamps.truncate(end);
+        self.values.truncate(end * self.arity);
+        self.weights.truncate(end);
+        self.stamps.shrink_to_fit();
+        self.values.shrink_to_fit();
+        self.free = Vec::new();
+        for id in self.stamps.indices() {
+            if self.stamps[id] == Stamp::EVER {
+                self.free.push(id);
+            } else {
+                let row = self.row(id);
+                self.ids.insert_unique(hash(row), (id, first_two(row)), hasher(&self.values, self.arity));
+            }
         }
     }
 
@@ -206,4 +265,10 @@ impl Table {
 #[inline]
 fn first_two(row: &[Value]) -> [Value; 2] {
     [0, 1].map(|column| row.get(column).copied().unwrap_or(Value::NIL))
+}
+
+/// Hashes an entry of `ids` again. A narrow row is in the entry, which spares a visit to `values`.
+#[inline]
+fn hasher(values: &[Value], arity: usize) -> impl Fn(&(RowId, [Value; 2])) -> u64 {
+    move |(id, first)| hash(first.get(..arity).unwrap_or_else(|| &values[id.index() * arity..][..arity]))
 }

@@ -1,10 +1,14 @@
 //! The engine on plain rule programs.
 
+mod best_first;
+mod deferred;
 mod dense;
 mod histories;
+mod kernels;
 mod laws;
 mod limits;
 mod open;
+mod scale;
 mod undo;
 mod values;
 mod workers;

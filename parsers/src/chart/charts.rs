@@ -13,6 +13,7 @@ use chartlog_engine::semiring::{Boolean, Count, Counting, Inside, NBest, Semirin
 use chartlog_engine::{Clock, Engine, Failure, Runtime, Space};
 use chartlog_rules::{Diagnostic, Term};
 use std::any::{Any, TypeId};
+use std::cell::{Ref, RefCell};
 
 const CURIOUS: &str = "curious";
 
@@ -89,7 +90,7 @@ impl Charts {
         if !self.engines.iter().any(|(other, _)| *other == key) {
             let (recipe, options) = self.prepare(quantity)?;
             let reads_curious = recipe.program.relation(CURIOUS).is_some_and(|it| it.input && it.arity == 1);
-            let engine = Box::new(Engine::new(recipe.program, semiring, options)?);
+            let engine = RefCell::new(Box::new(Engine::new(recipe.program, semiring, options)?) as Box<_>);
             let engine =
                 ChartEngine { engine, outputs: recipe.outputs, reads_curious, loaded: Default::default() };
             self.install(key, engine, recipe.facts)?;
@@ -116,10 +117,12 @@ impl Charts {
     }
 
     fn install(&mut self, key: EngineKey, mut new: ChartEngine, facts: Vec<Fact>) -> Result<(), Diagnostic> {
-        for fact in self.encoder().grammar_facts().into_iter().chain(facts) {
-            new.engine.stage(Space::SHARED, fact);
+        let engine = new.engine.get_mut();
+        for fact in self.encoder().grammar_facts().chain(facts) {
+            engine.stage(Space::SHARED, fact);
+            engine.check_staged(Space::SHARED).map_err(|failure| self.explain(failure))?;
         }
-        new.engine.commit().map_err(|failure| self.explain(failure))?;
+        engine.commit().map_err(|failure| self.explain(failure))?;
         self.engines.push((key, new));
         Ok(())
     }
@@ -132,8 +135,10 @@ impl Charts {
             self.engines.remove(at);
             self.explain(failure)
         })?;
-        let chart =
-            |space: Result<Space, _>| Ok(Chart { engine, space: space.map_err(|it| self.explain(it))? });
+        let chart = |space: Result<Space, _>| {
+            let chart = Chart { engine, space: space.map_err(|it| self.explain(it))? };
+            self.catch_up(chart).map(|()| chart)
+        };
         Ok(spaces.into_iter().map(chart).collect())
     }
 
@@ -145,7 +150,7 @@ impl Charts {
     pub fn unload(&mut self, id: InputId) {
         for (_, ChartEngine { engine, loaded, .. }) in &mut self.engines {
             if let Some((space, _)) = loaded.remove(&id) {
-                engine.close(space);
+                engine.get_mut().close(space);
             }
         }
     }
@@ -170,15 +175,23 @@ impl Charts {
             return Err(self.explain_under(&edited, failure));
         }
         for (_, other) in self.engines.iter_mut().filter(|(key, _)| *key != leading) {
-            stage(&mut *other.engine);
+            stage(&mut **other.engine.get_mut());
         }
         self.grammar.apply(edit);
         Ok(())
     }
 
-    /// The value of a row of a watched output.
+    /// Works out the deferred weights of a chart.
+    pub fn catch_up(&self, chart: Chart) -> Result<(), Diagnostic> {
+        let engine = &self.engines[self.index(chart.engine)].1.engine;
+        engine.borrow_mut().catch_up(chart.space).map_err(|failure| self.explain(failure))
+    }
+
+    /// The value of a row of a watched output. A deferred one may be out of date until [`Charts::catch_up`],
+    /// but is zero only if it should be.
     pub fn value(&self, chart: Chart, output: Output, row: &[Term]) -> Value {
         let ChartEngine { engine, outputs, .. } = &self.engines[self.index(chart.engine)].1;
+        let engine = engine.borrow();
         let found = outputs.relation(output).and_then(|relation| engine.weight(chart.space, relation, row));
         let counts = chart.engine.semiring == TypeId::of::<Counting>();
         let count = counts.then(|| found.and_then(|it| it.downcast_ref()).cloned().unwrap_or(0.into()));
@@ -186,9 +199,9 @@ impl Charts {
     }
 
     /// The weight of the whole input, if it has a derivation. The chart's semiring must be `S`.
-    pub fn whole<S: Semiring>(&self, chart: Chart) -> Option<&S::Weight> {
+    pub fn whole<S: Semiring>(&self, chart: Chart) -> Option<S::Weight> {
         debug_assert!(chart.engine.semiring == TypeId::of::<S>());
-        self.engine(chart.engine).weight(chart.space, ACCEPTED, &[])?.downcast_ref()
+        self.engine(chart.engine).weight(chart.space, ACCEPTED, &[])?.downcast_ref().cloned()
     }
 
     /// Visits the rows that start with the `given` columns, without those. An output that the
@@ -200,10 +213,13 @@ impl Charts {
         given: &[Term],
         each: Visitor,
     ) -> Result<(), Diagnostic> {
+        if output.is_deferred() {
+            self.catch_up(chart)?;
+        }
         let at = self.index(chart.engine);
         let ChartEngine { engine, outputs, .. } = &mut self.engines[at].1;
         let Some(relation) = outputs.relation(output) else { return Ok(()) };
-        engine.rows(chart.space, relation, given, each).map_err(|failure| self.explain(failure))
+        engine.get_mut().rows(chart.space, relation, given, each).map_err(|failure| self.explain(failure))
     }
 
     /// Visits the rows of [`Output::Next`] at a position, which `curious` lists for just that long.
@@ -224,13 +240,13 @@ impl Charts {
         self.engine_mut(key).commit().map_err(|failure| self.explain(failure))
     }
 
-    pub fn engine(&self, key: EngineKey) -> &dyn AnyEngine {
-        &*self.engines[self.index(key)].1.engine
+    pub fn engine(&self, key: EngineKey) -> Ref<'_, Box<dyn AnyEngine>> {
+        self.engines[self.index(key)].1.engine.borrow()
     }
 
     pub fn engine_mut(&mut self, key: EngineKey) -> &mut dyn AnyEngine {
         let at = self.index(key);
-        &mut *self.engines[at].1.engine
+        &mut **self.engines[at].1.engine.get_mut()
     }
 
     /// For the questions about derivations, which only some semirings can answer.

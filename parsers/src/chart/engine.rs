@@ -9,12 +9,15 @@ use chartlog_engine::{Engine, Failure, Item, Space, Work};
 use chartlog_rules::Term;
 use rustc_hash::FxHashMap;
 use std::any::Any;
+use std::cell::RefCell;
 
 /// An [`Engine`], whatever its semiring.
 pub(crate) trait AnyEngine: Any + Send {
     fn open(&mut self) -> Space;
     fn close(&mut self, space: Space);
     fn stage(&mut self, space: Space, fact: Fact);
+    fn check_staged(&mut self, space: Space) -> Result<(), Failure>;
+    fn catch_up(&mut self, space: Space) -> Result<(), Failure>;
     fn commit(&mut self) -> Result<(), Failure>;
     fn commit_each(&mut self) -> Result<Vec<(Space, Failure)>, Failure>;
     fn weight(&self, space: Space, relation: &str, row: &[Term]) -> Option<&dyn Any>;
@@ -48,8 +51,16 @@ impl<S: Semiring> AnyEngine for Engine<S> {
         staged.expect("the facts fit the inputs that every algorithm has");
     }
 
+    fn check_staged(&mut self, space: Space) -> Result<(), Failure> {
+        self.check_staged(space)
+    }
+
+    fn catch_up(&mut self, space: Space) -> Result<(), Failure> {
+        self.catch_up(space)
+    }
+
     fn commit(&mut self) -> Result<(), Failure> {
-        self.commit().map(drop)
+        self.apply()
     }
 
     fn commit_each(&mut self) -> Result<Vec<(Space, Failure)>, Failure> {
@@ -76,7 +87,8 @@ impl<S: Semiring> AnyEngine for Engine<S> {
 
 /// The engine for one quantity in one semiring.
 pub(super) struct ChartEngine {
-    pub engine: Box<dyn AnyEngine>,
+    /// To read a weight that was deferred is to work it out.
+    pub engine: RefCell<Box<dyn AnyEngine>>,
     pub outputs: Outputs,
     /// Whether the algorithm works out `next` only at the positions that `curious` lists.
     pub reads_curious: bool,
@@ -88,9 +100,9 @@ impl ChartEngine {
     /// Gives each input a space. An input may be refused alone; an outer failure is one of the grammar.
     pub fn load(&mut self, inputs: &[&Input]) -> Result<Vec<Result<Space, Failure>>, Failure> {
         // Edits and closures go first, so that an input that is refused does not undo them.
-        self.engine.commit()?;
+        self.engine.get_mut().commit()?;
         let spaces: Vec<Space> = inputs.iter().map(|input| self.stage(input)).collect();
-        let failures = self.engine.commit_each()?;
+        let failures = self.engine.get_mut().commit_each()?;
         let outcomes = inputs.iter().zip(spaces).map(|(&input, space)| {
             if let Some((_, failure)) = failures.iter().find(|(failed, _)| *failed == space) {
                 return Err(failure.clone());
@@ -106,12 +118,12 @@ impl ChartEngine {
         let space = match self.loaded.get(&input.id) {
             Some((space, old)) if old == input => return *space,
             Some((space, old)) => {
-                old.facts().for_each(|fact| self.engine.stage(*space, fact.retracted()));
+                old.facts().for_each(|fact| self.engine.get_mut().stage(*space, fact.retracted()));
                 *space
             }
-            None => self.engine.open(),
+            None => self.engine.get_mut().open(),
         };
-        input.facts().for_each(|fact| self.engine.stage(space, fact));
+        input.facts().for_each(|fact| self.engine.get_mut().stage(space, fact));
         space
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Limits;
 use crate::formalism::Algorithm;
-use chartlog_engine::{Cluster, Runtime};
+use chartlog_engine::{Cluster, Profile, Runtime};
 use chartlog_rules::Diagnostic;
 use std::fmt;
 use std::str::FromStr;
@@ -96,6 +96,8 @@ pub struct Options {
     pub limits: Limits,
     /// While another thread keeps this set, requests stop and are refused.
     pub interrupt: Arc<AtomicBool>,
+    /// Where to note what each rule of the algorithm or program costs.
+    pub profile: Option<Profile>,
 }
 
 impl Options {
@@ -126,6 +128,7 @@ impl Options {
             limits,
             clock: Default::default(),
             interrupt: self.interrupt.clone(),
+            profile: self.profile.clone(),
         }
     }
 }

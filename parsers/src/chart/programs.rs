@@ -72,6 +72,13 @@ pub(crate) enum Output {
     Answer,
 }
 
+impl Output {
+    /// Any new weight in a grammar changes all of these, in every input. So they wait until they are read.
+    pub fn is_deferred(self) -> bool {
+        matches!(self, Self::Prefix | Self::Next | Self::Total)
+    }
+}
+
 /// The relation behind each output that a program has.
 pub(crate) struct Outputs(Vec<(Output, Name)>);
 
@@ -86,7 +93,12 @@ impl Outputs {
             Output::Next => Demand::View(1),
             _ => Demand::Stored,
         };
-        self.0.iter().map(|(output, relation)| (relation.to_string(), demand(output))).collect()
+        let demands = self.0.iter().flat_map(|(output, relation)| {
+            let demands =
+                [demand(output)].into_iter().chain(output.is_deferred().then_some(Demand::Deferred));
+            demands.map(|demand| (relation.to_string(), demand))
+        });
+        demands.collect()
     }
 }
 

@@ -20,16 +20,13 @@ pub(crate) struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    pub fn grammar_facts(&self) -> Vec<Fact> {
+    pub fn grammar_facts(&self) -> impl Iterator<Item = Fact> {
         let Self { grammar, unknown, .. } = self;
-        let mut facts: Vec<Fact> =
-            grammar.rules().iter().map(|rule| self.rule(rule.rule, rule.weight)).collect();
-        facts.extend(grammar.vocabulary().flat_map(|word| self.word(grammar, word)));
-        facts.push(self.start(grammar, grammar.start()));
-        facts.extend(
-            unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None)),
-        );
-        facts
+        let rules = grammar.rules().into_iter().map(|rule| self.rule(rule.rule, rule.weight));
+        let words = grammar.vocabulary().flat_map(|word| self.word(grammar, word));
+        let unknown =
+            unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None));
+        rules.chain(words).chain([self.start(grammar, grammar.start())]).chain(unknown)
     }
 
     pub fn edit_facts(&self, edit: &Edit) -> Vec<Fact> {

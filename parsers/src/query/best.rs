@@ -4,11 +4,11 @@
 //! The completions of a prefix are the derivations of a lattice that ends in a loop over all words. For
 //! a unification grammar these are only *drafts*, and those whose categories do not unify are dropped.
 
-use crate::chart::{ACCEPTED, Charts, Outcomes, Quantity, SemiringKind, only};
+use crate::chart::{ACCEPTED, Chart, Charts, Outcomes, Quantity, SemiringKind, only};
 use crate::formalism::{Input, RULE, WORD};
 use crate::model::Reading;
 use chartlog_engine::semiring::{NBest, Viterbi, ViterbiDerivation};
-use chartlog_engine::{Failure, Item, Proofs};
+use chartlog_engine::{Failure, Item, Proof, Proofs};
 use chartlog_rules::Diagnostic;
 
 /// How many drafts are looked at for the best completions, and drawn for one sample, before giving up.
@@ -17,6 +17,12 @@ pub(super) const MOST_DRAFTS: usize = 2000;
 /// The n-best semiring keeps that many derivations of every item, in an engine for each number. More
 /// are searched for.
 const MOST_KEPT: usize = 32;
+
+/// With more derivations in one tie than this, a semiring of derivations finds the first of them sooner.
+const MOST_TIES: usize = 64;
+
+/// Logarithms that are closer than this differ only by rounding.
+const TIE: f64 = 1e-10;
 
 /// The readings of one input, or `None` if its derivations are not in the order of a tree.
 pub(super) type Readings = Option<Vec<Reading>>;
@@ -62,25 +68,74 @@ fn best_drafts(charts: &mut Charts, input: &Input, count: usize) -> Result<Vec<R
     }
 }
 
-/// Reads the derivations off the weight itself, if the user's semiring keeps them.
+/// The semirings of derivations differ from a search only in how they break ties.
 fn best_by(charts: &mut Charts, quantity: Quantity, inputs: &[&Input], count: usize) -> Outcomes<Readings> {
-    let kind = charts.options.semiring;
-    let engine = match kind {
-        SemiringKind::ViterbiDerivation if count == 1 => charts.start(quantity, ViterbiDerivation)?,
-        SemiringKind::NBest if count <= MOST_KEPT && !may_repeat(inputs, count) => {
-            charts.start(quantity, NBest(count))?
-        }
-        _ => return search(charts, quantity, inputs, count),
+    let keeps_derivations = match charts.options.semiring {
+        SemiringKind::ViterbiDerivation => count == 1,
+        SemiringKind::NBest => (1..=MOST_KEPT).contains(&count) && !may_repeat(inputs, count),
+        _ => false,
     };
+    if !keeps_derivations {
+        return search(charts, quantity, inputs, count);
+    }
+    let engine = charts.start(quantity, Viterbi)?;
     let outcomes = charts.load_all(engine, inputs)?.into_iter().zip(inputs).map(|(chart, input)| {
-        let derivations = match kind {
-            SemiringKind::NBest => charts.whole::<NBest>(chart?).map(Vec::as_slice),
-            _ => charts.whole::<ViterbiDerivation>(chart?).map(Option::as_slice),
-        };
-        let finite = derivations.into_iter().flatten().take(count).filter(|it| !it.weight().is_infinite());
-        Ok(finite.map(|it| read(charts, input, it.facts().collect(), it.weight().ln())).collect())
+        match past_ties(charts, chart?, count)? {
+            Some(proofs) => read_proofs(charts, input, Ok(in_semiring_order(proofs, count))),
+            None => kept(charts, quantity, input, count),
+        }
     });
     Ok(outcomes.collect())
+}
+
+/// The `count` best derivations and all that tie with the last of them, unless those are many.
+fn past_ties(charts: &mut Charts, chart: Chart, count: usize) -> Result<Option<Proofs>, Diagnostic> {
+    for asked in [count + 2, count + MOST_TIES] {
+        let found =
+            charts.typed::<Viterbi>(chart.engine).best(ACCEPTED, vec![(chart.space, Vec::new())], asked);
+        let found = found.and_then(|mut found| found.pop().expect("an answer for the space"));
+        let found = found.map_err(|failure| charts.explain(failure))?;
+        if found.proofs.get(asked - 1).is_none_or(|last| !ties(last, &found.proofs[count - 1])) {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+fn ties(a: &Proof, b: &Proof) -> bool {
+    (a.score - b.score).abs() <= TIE
+}
+
+/// The first `count`, where of those that tie, the one with the fewest facts is first, and then by the facts.
+fn in_semiring_order(Proofs { items, mut proofs }: Proofs, count: usize) -> Proofs {
+    for tied in proofs.chunk_by_mut(ties) {
+        tied.sort_by_cached_key(|proof| {
+            let facts = facts(&items, proof);
+            (facts.len(), facts)
+        });
+    }
+    proofs.truncate(count);
+    Proofs { items, proofs }
+}
+
+/// Reads the derivations off the weight itself, in a semiring that keeps them.
+fn kept(
+    charts: &mut Charts,
+    quantity: Quantity,
+    input: &Input,
+    count: usize,
+) -> Result<Readings, Diagnostic> {
+    let derivations = if count == 1 {
+        let engine = charts.start(quantity, ViterbiDerivation)?;
+        let chart = charts.load(engine, input)?;
+        Vec::from_iter(charts.whole::<ViterbiDerivation>(chart).flatten())
+    } else {
+        let engine = charts.start(quantity, NBest(count))?;
+        let chart = charts.load(engine, input)?;
+        charts.whole::<NBest>(chart).unwrap_or_default()
+    };
+    let finite = derivations.iter().filter(|it| !it.weight().is_infinite());
+    Ok(finite.map(|it| read(charts, input, it.facts().collect(), it.weight().ln())).collect())
 }
 
 /// Has the engine search a chart of Viterbi weights.
@@ -112,11 +167,11 @@ pub(super) fn read_proofs(
     found: Result<Proofs, Failure>,
 ) -> Result<Readings, Diagnostic> {
     let Proofs { items, proofs } = found.map_err(|failure| charts.explain(failure))?;
-    let readings = proofs.iter().map(|proof| {
-        let facts = proof.steps.iter().filter(|step| step.fact).map(|step| &items[step.item]);
-        read(charts, input, facts.collect(), proof.score)
-    });
-    Ok(readings.collect())
+    Ok(proofs.iter().map(|proof| read(charts, input, facts(&items, proof), proof.score)).collect())
+}
+
+fn facts<'a>(items: &'a [Item], proof: &Proof) -> Vec<&'a Item> {
+    proof.steps.iter().filter(|step| step.fact).map(|step| &items[step.item]).collect()
 }
 
 fn read(charts: &Charts, input: &Input, mut facts: Vec<&Item>, log_weight: f64) -> Option<Reading> {

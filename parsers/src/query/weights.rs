@@ -85,7 +85,7 @@ pub(crate) fn weigh<S: Semiring>(
 ) -> Result<S::Weight, Diagnostic> {
     let engine = charts.start(Quantity::Whole, semiring.clone())?;
     let chart = charts.load(engine, input)?;
-    Ok(charts.whole::<S>(chart).cloned().unwrap_or_else(|| semiring.zero()))
+    Ok(charts.whole::<S>(chart).unwrap_or_else(|| semiring.zero()))
 }
 
 pub(crate) fn parse(charts: &mut Charts, inputs: &[&Input], wanted: Wanted) -> Outcomes<Parse> {

@@ -116,7 +116,7 @@ impl Session {
     pub fn unused_rules(&mut self) -> Result<Vec<WeightedRule<'_>>, Diagnostic> {
         let Self { charts, streams } = self;
         let sentences =
-            streams.heads.values().filter(|&&head| streams.state(charts, head).status == Status::Complete);
+            streams.heads.values().filter(|&&head| streams.verdict(charts, head).status == Status::Complete);
         let inputs = sentences.map(|&head| streams.input(head)).collect();
         query::unused_rules(charts, inputs)
     }
@@ -133,11 +133,11 @@ impl Session {
         let names = || {
             [""].into_iter().chain(streams.heads.keys().map(String::as_str).filter(|name| !name.is_empty()))
         };
-        let before: Vec<State> = names().map(|name| streams.state(charts, streams.head(name))).collect();
+        let before: Vec<State> = names().map(|name| streams.verdict(charts, streams.head(name))).collect();
         charts.edit(edit, streams.engine)?;
         let changed = names()
             .zip(before)
-            .filter(|(name, old)| old.differs_from(&streams.state(charts, streams.head(name))));
+            .filter(|(name, old)| old.differs_from(&streams.verdict(charts, streams.head(name))));
         Ok(changed.map(|(name, _)| name.to_owned()).collect())
     }
 }

@@ -34,7 +34,8 @@ pub struct State {
     pub length: usize,
     /// What they are to the grammar.
     pub status: Status,
-    /// The logarithm of the weight of all sentences that begin with them.
+    /// The logarithm of the weight of all sentences that begin with them. After an edit it is worked out when
+    /// first read, and is NaN if that is interrupted or passes a limit.
     pub log_prefix: f64,
     /// The logarithm of their weight as a sentence.
     pub log_weight: f64,

@@ -1,7 +1,8 @@
 //! The open streams of a session, and the one way in which any of them changes.
 //!
 //! All the streams that come from one by forking share a [`ForkTree`] and a space of the session's
-//! engine. That engine is always up to date, so reading a state computes nothing.
+//! engine. That engine is always up to date but for the prefix weights, which after an edit wait until a
+//! state is read.
 
 use super::State;
 use super::forks::{Change, ForkTree};
@@ -71,6 +72,13 @@ impl Streams {
     }
 
     pub fn state(&self, charts: &Charts, head: Head) -> State {
+        let is_current = charts.catch_up(self.chart(head)).is_ok();
+        let state = self.verdict(charts, head);
+        if is_current { state } else { State { log_prefix: f64::NAN, ..state } }
+    }
+
+    /// The same, except that the prefix weight may be out of date. It computes nothing.
+    pub fn verdict(&self, charts: &Charts, head: Head) -> State {
         let (chart, at) = (self.chart(head), [head.position.into()]);
         State::new(
             head.length,
@@ -89,6 +97,7 @@ impl Streams {
     ) -> Result<State, Diagnostic> {
         charts.options.limits.check_words(length)?;
         let (mut head, mut opened) = (self.head(name), None);
+        charts.catch_up(self.chart(head))?;
         if head.lattice == EMPTY {
             self.check_room(charts)?;
             opened = Some(SharedLattice::open(charts.engine_mut(self.engine)));

@@ -14,7 +14,7 @@ use crate::eval::join::Seen;
 use crate::eval::kernel::{JoinCache, Stretch, run_kernel};
 use crate::eval::stores::Stores;
 use crate::plan::{Plan, PlanKind, Schedule};
-use crate::semiring::{Columnar, Weight, with_semiring};
+use crate::semiring::{Columnar, with_semiring};
 use crate::store::{Accumulator, Block, Cell, CellAddress, Chart, Order};
 
 /// The caches and the scratch space with which the cells of one plan are computed, in any space.
@@ -77,9 +77,12 @@ impl CellEvaluator {
                     sum_by_join(draft, id, sums)?;
                     continue;
                 };
-                let cache = JoinCache::at(&mut caches[id], None);
+                let (cache, mut seen) = (JoinCache::at(&mut caches[id], None), Seen::default());
                 draft.join(id).run(&kernel.keys, &key, &mut |join| {
                     join.check_order(&order)?;
+                    if !join.is_first_by(kernel.distinct_keys.as_deref(), &mut seen) {
+                        return Ok(());
+                    }
                     run_kernel(kernel, join, cache, sums, stretches)
                 })?;
             }
@@ -107,9 +110,8 @@ fn sum_by_join(draft: &mut Draft<'_>, id: ClauseId, sums: &mut Accumulator) -> F
         if !clause.weighted {
             sums.marks(&join.interner.dictionaries[clause.head.relation]).mark(slot);
         } else if join.is_first(&mut seen) {
-            let lead = join.lead()?.unwrap_or(Weight::One);
-            let product = clause.body().indices().fold(lead, |product, atom| algebra.times(product, join.weight(atom)));
-            let (product, dictionary) = (algebra.explicit(product), &join.interner.dictionaries[clause.head.relation]);
+            let product = join.product()?;
+            let dictionary = &join.interner.dictionaries[clause.head.relation];
             with_semiring!(algebra, semiring => sums.sums(semiring, dictionary).add(slot, Columnar::of(&product)));
         }
         Ok(())

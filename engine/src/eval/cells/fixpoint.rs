@@ -139,8 +139,12 @@ impl Search<'_, '_> {
         let Self { found, draft, caches, delta, .. } = self;
         let (key, order) = (draft.cell.key, draft.cell.order);
         let cache = JoinCache::at(&mut caches[reader.clause], Some(reader.atom));
+        let mut seen = Seen::default();
         draft.join(reader.clause).run(&kernel.keys, &key, &mut |join| {
             join.check_order(&order)?;
+            if !join.is_first_by(kernel.distinct_keys.as_deref(), &mut seen) {
+                return Ok(());
+            }
             join.budget.spend(delta.len())?;
             let (probes, head) = (Probes::new(kernel, join), join.clause.head.relation);
             for place in delta.clone() {

@@ -10,8 +10,8 @@
 //! | `(0, 3)` | changed | nothing, since nothing reads it |
 
 use super::evaluator::CellEvaluator;
-use crate::base::{Budget, ClauseId, RelationId};
-use crate::eval::flow::{Flow, Stop};
+use crate::base::{Budget, ClauseId, RelationId, Terms};
+use crate::eval::flow::{Flow, Stop, Timing};
 use crate::eval::interner::Interner;
 use crate::eval::join::Join;
 use crate::eval::stores::Stores;
@@ -37,6 +37,8 @@ struct DirtyKey {
 struct Dirty {
     queue: BinaryHeap<Reverse<DirtyKey>>,
     members: FxHashSet<CellAddress>,
+    /// Whether a new weight was kept from a deferred group.
+    is_overdue: bool,
 }
 
 impl Dirty {
@@ -47,11 +49,16 @@ impl Dirty {
             group: join.stores.location(join.clause.head.relation).group,
             key: join.head_key()?,
         };
+        self.insert(join.stores.plan, &join.interner.terms, address)?;
+        Ok(join.budget.check_memory(self.members.len() * 256)?)
+    }
+
+    #[inline]
+    fn insert(&mut self, plan: &Plan, terms: &Terms, address: CellAddress) -> Flow {
         if self.members.insert(address) {
-            let group = &join.stores.plan.groups[address.group];
-            let order = group.order(&join.interner.terms, &address.key).ok_or(Stop::Disorder)?;
+            let group = &plan.groups[address.group];
+            let order = group.order(terms, &address.key).ok_or(Stop::Disorder)?;
             self.queue.push(Reverse(DirtyKey { stratum: group.stratum, order, address }));
-            join.budget.check_memory(self.members.len() * 256)?;
         }
         Ok(())
     }
@@ -70,6 +77,7 @@ pub struct CellUpdate<'a> {
     pub interner: &'a mut Interner,
     pub budget: &'a mut Budget,
     pub shared: &'a Chart,
+    pub timing: Timing,
 }
 
 impl CellUpdate<'_> {
@@ -77,6 +85,13 @@ impl CellUpdate<'_> {
     pub fn run(&mut self, chart: &mut Chart, computed: &mut dyn FnMut(CellAddress)) -> Flow {
         let mut dirty = Dirty::default();
         self.follow_tables(chart, &mut dirty)?;
+        if self.timing == Timing::CatchUp {
+            if std::mem::take(&mut dirty.is_overdue) || chart.overdue.cells {
+                self.mark_deferred(chart, &mut dirty)?;
+                chart.clear_overdue();
+            }
+            self.timing = Timing::Prompt;
+        }
         while let Some(DirtyKey { address, order, .. }) = dirty.pop() {
             computed(address);
             let stores = Stores { plan: self.plan, shared: self.shared, local: chart };
@@ -91,7 +106,26 @@ impl CellUpdate<'_> {
             self.follow_cell(chart, &mut dirty, address, chart.last_replaced_cell(), true)?;
             self.budget.check_memory(chart.cell_bytes())?;
         }
+        chart.overdue.cells |= dirty.is_overdue;
         Ok(())
+    }
+
+    /// Marks every cell of the deferred groups.
+    fn mark_deferred(&mut self, chart: &Chart, dirty: &mut Dirty) -> Flow {
+        let plan = self.plan;
+        for (group, _) in plan.groups.iter_enumerated().filter(|(_, it)| plan.are_deferred(&it.relations)) {
+            for cell in chart.directories()[group].cells() {
+                dirty.insert(plan, &self.interner.terms, CellAddress { group, key: cell.key })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a new weight that a clause reads is to be left for later.
+    fn defers(&self, clause: ClauseId) -> bool {
+        let location = self.plan.location(&self.plan.clauses[clause].head);
+        self.timing != Timing::Prompt
+            && location.is_some_and(|it| self.plan.are_deferred(&self.plan.groups[it.group].relations))
     }
 
     /// A join that finds what a clause derives now, and what it did before.
@@ -123,10 +157,17 @@ impl CellUpdate<'_> {
         let plan = self.plan;
         let table = Stores { plan, shared: self.shared, local: chart }.table(relation);
         for reader in &plan.relations[relation].readers {
-            let reweighted = if reader.role == Role::Factor { table.reweighted() } else { &[] };
+            if !is_active(plan, &self.evaluator.schedule, reader.clause) {
+                continue;
+            }
+            let mut reweighted = if reader.role == Role::Factor { table.reweighted() } else { &[] };
+            if !reweighted.is_empty() && self.defers(reader.clause) {
+                dirty.is_overdue = true;
+                reweighted = &[];
+            }
             let changes = [table.added(), table.removed(), reweighted];
             let count: usize = changes.iter().map(|rows| rows.len()).sum();
-            if count == 0 || !is_active(plan, &self.evaluator.schedule, reader.clause) {
+            if count == 0 {
                 continue;
             }
             let mut join = self.join(chart, reader.clause);
@@ -169,6 +210,10 @@ impl CellUpdate<'_> {
                     || plan.clauses[reader.clause].atoms[reader.atom].in_own_cell
                     || (reader.role != Role::Factor && block.slots == other.slots)
                 {
+                    continue;
+                }
+                if self.defers(reader.clause) && block.slots == other.slots {
+                    dirty.is_overdue = true;
                     continue;
                 }
                 let readers = match plan.try_join(reader.clause, PlanKind::Neighbours(reader.atom)) {

@@ -7,7 +7,7 @@
 use super::dense::{DenseMatrix, Entry, Slots};
 use crate::base::{AtomId, IndexVec, SectionId, Slot, Values};
 use crate::eval::flow::Flow;
-use crate::eval::join::Join;
+use crate::eval::join::{Join, Seen};
 use crate::plan::{Kernel, PROBES};
 use crate::semiring::{Columnar, Weight, Weights};
 use std::ops::Range;
@@ -91,7 +91,12 @@ impl JoinCache {
         self.only_heads.resize(dictionary.end(), NO_SLOT);
         self.only_probes.resize(dictionary.end(), NO_SLOT);
         let (tuple, mut found) = (Values::from(dictionary.tuple(slot)), Vec::new());
+        let (lead, mut seen) =
+            (join.stores.plan.constant_lead(clause).unwrap_or(Weight::One), Seen::default());
         join.run(&kernel.rows, &tuple, &mut |join| {
+            if !join.is_first_by(kernel.distinct_rows.as_deref(), &mut seen) {
+                return Ok(());
+            }
             let mut probes = [Slot::default(); PROBES];
             for (slot, &atom) in probes.iter_mut().zip(&kernel.probes) {
                 *slot = join.slot(&clause.atoms[atom])?;
@@ -99,13 +104,13 @@ impl JoinCache {
             let weight = kernel
                 .tables
                 .iter()
-                .fold(Weight::One, |product, &atom| algebra.times(product, join.weight(atom)));
+                .fold(lead.clone(), |product, &atom| algebra.times(product, join.weight(atom)));
             found.push((Transition { head: join.slot(&clause.head)?, probes }, weight));
             Ok(join.budget.check_memory(found.len() * 128)?)
         })?;
         found.sort_by_key(|&(transition, _)| transition);
         found.dedup_by(|later, kept| {
-            if later.0 == kept.0 && !kernel.tables.is_empty() {
+            if later.0 == kept.0 && kernel.has_coefficients {
                 kept.1 = algebra.plus(&kept.1, &later.1);
             }
             later.0 == kept.0

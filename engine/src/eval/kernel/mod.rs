@@ -31,7 +31,7 @@ pub fn run_kernel(
     stretches: &mut Vec<Stretch>,
 ) -> Flow {
     let Some(driver) = join.block(kernel.driver) else { return Ok(()) };
-    join.budget.spend(driver.slots.len() / 16)?;
+    join.budget.spend_in_kernel(driver.slots.len())?;
     let selector = kernel.selector.map(|atom| Probe::new(join, atom));
     stretches.clear();
     if selector.is_some() || kernel.one_per_section {
@@ -69,7 +69,7 @@ pub fn run_kernel(
                 loops::dense(input, sums.sums(&Viterbi, dictionary), matrix, true)
             }
             algebra => with_semiring!(algebra, semiring => {
-                loops::sum(input, sums.sums(semiring, dictionary), !kernel.tables.is_empty())
+                loops::sum(input, sums.sums(semiring, dictionary), kernel.has_coefficients)
             }),
         };
         let Err(miss) = outcome else { return Ok(()) };

@@ -94,6 +94,8 @@ pub struct Deriver<'d, 'a> {
     /// The rows that have yet to be in a delta.
     pending: IndexVec<RelationId, Vec<RowId>>,
     delta: Vec<RowId>,
+    /// The part of it that is being joined.
+    batch: Vec<RowId>,
     found: Found,
     terms_before: usize,
 }
@@ -108,6 +110,7 @@ impl<'d, 'a> Deriver<'d, 'a> {
             first_new,
             pending,
             delta: Vec::new(),
+            batch: Vec::new(),
             found: Found::default(),
             terms_before,
         }
@@ -140,17 +143,18 @@ impl<'d, 'a> Deriver<'d, 'a> {
 
     /// Follows the new rows of a lower stratum, or the rows gone from under a negation.
     fn follow_lower(&mut self, reader: Reader) -> Flow {
-        let table = self.tables.stores().table(reader.relation);
-        let gained = if reader.role == Role::Negation { table.removed() } else { table.added() };
-        if gained.is_empty() {
+        if self.tables.gained(reader).is_empty() {
             return Ok(());
         }
-        self.delta = gained.to_vec();
-        let (clause, recursion) = (&self.tables.plan.clauses[reader.clause], &self.tables.stratum.recursion);
-        let earlier =
-            clause.positive().indices().filter(|&atom| atom < reader.atom).map(|atom| (atom, Stamp::OLD));
-        let inner = recursion.readers_in(reader.clause).map(|inner| (inner.atom, self.first_new));
-        self.join_delta(reader, &earlier.chain(inner).collect::<Vec<_>>())
+        let Some(mut bounds) = self.tables.earlier_bounds(reader) else { return Ok(()) };
+        for inner in self.tables.stratum.recursion.readers_in(reader.clause) {
+            if !self.tables.chart.tables()[inner.relation].has_old_rows() {
+                return Ok(());
+            }
+            bounds.push((inner.atom, self.first_new));
+        }
+        self.delta = self.tables.gained(reader).to_vec();
+        self.join_delta(reader, &bounds)
     }
 
     /// Enters the derivations that were found. `once` says that none of them will be found again.
@@ -182,19 +186,12 @@ impl<'d, 'a> Deriver<'d, 'a> {
                 row
             };
             if clause.weighted {
-                reweigher.add_derivation(plan, id, row, once.then_some(body(at)));
+                reweigher.add_derivation(tables, id, row, once.then_some(body(at)));
             }
         }
         // Only a clause that has just derived something is stopped, so that the message can show it.
         let Some(last) = found.count.checked_sub(1) else { return Ok(()) };
-        let own = tables
-            .stratum
-            .recursion
-            .relations
-            .iter()
-            .map(|&relation| tables.chart.tables()[relation].bytes());
-        let bytes =
-            own.sum::<usize>() + reweigher.bytes() + tables.interner.terms.allocated - self.terms_before;
+        let bytes = tables.bytes() + reweigher.bytes() + tables.interner.terms.allocated - self.terms_before;
         if let Err(halt) = tables.budget.check_memory(bytes) {
             let row = |relation, id| Row { relation, values: tables.stores().table(relation).row(id).into() };
             let antecedents =
@@ -221,13 +218,16 @@ impl Fixpoint for Deriver<'_, '_> {
     fn join_delta(&mut self, reader: Reader, bounds: &[(AtomId, Stamp)]) -> Flow {
         let forward = self.tables.plan.join(reader.clause, PlanKind::Forward(reader.atom));
         for start in (0..self.delta.len()).step_by(BATCH) {
+            self.batch.clear();
+            self.batch.extend(self.delta[start..].iter().take(BATCH));
+            self.batch = self.tables.first_witnesses(reader, std::mem::take(&mut self.batch))?;
             let mut join = self.tables.join(reader.clause);
             for &(atom, bound) in bounds {
                 join.cursor(atom).bound = bound;
             }
             let (read, heads) =
                 (join.stores.table(reader.relation), join.stores.table(join.clause.head.relation));
-            for &row in self.delta[start..].iter().take(BATCH) {
+            for &row in &self.batch {
                 join.cursor(reader.atom).row = row.raw();
                 join.run(forward, read.row(row), &mut |join| self.found.push(join, heads))?;
             }

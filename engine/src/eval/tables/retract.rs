@@ -8,18 +8,24 @@
 //! That may remove too much, since a row of higher rank can have support of its own. So in the end the
 //! removed rows that can still be derived come back, with new ranks.
 
-use super::reweigh::Reweigher;
 use super::stratum::StratumTables;
 use crate::eval::flow::Stop;
-use crate::plan::{PlanKind, Role};
+use crate::plan::PlanKind;
 use crate::store::{Stamp, TableRow};
 
-/// Returns the rows that came back. What follows from them has yet to be derived again.
-pub fn retract(tables: &mut StratumTables<'_>, reweigher: &mut Reweigher) -> Result<Vec<TableRow>, Stop> {
-    let (stratum, mut suspects) = (tables.stratum, Vec::new());
+/// The rows that have lost a derivation, and are still there.
+#[derive(Default)]
+pub struct Survivors {
+    /// Those that were never removed, and perhaps some that were later.
+    pub kept: Vec<TableRow>,
+    /// Those that came back. What follows from them has yet to be derived again.
+    pub revived: Vec<TableRow>,
+}
+
+pub fn retract(tables: &mut StratumTables<'_>) -> Result<Survivors, Stop> {
+    let (stratum, mut suspects, mut survivors) = (tables.stratum, Vec::new(), Survivors::default());
     for &reader in &stratum.lower_readers {
-        let table = tables.stores().table(reader.relation);
-        let lost = if reader.role == Role::Negation { table.added() } else { table.removed() }.to_vec();
+        let lost = tables.lost(reader)?;
         tables.reach(reader, &lost, &mut suspects)?;
     }
     while !suspects.is_empty() {
@@ -31,7 +37,7 @@ pub fn retract(tables: &mut StratumTables<'_>, reweigher: &mut Reweigher) -> Res
                 continue;
             }
             if is_supported(tables, row, tables.stamp(row))? {
-                reweigher.invalidate(tables.plan, row);
+                survivors.kept.push(row);
                 continue;
             }
             for reader in stratum.recursion.readers_of(row.relation) {
@@ -40,21 +46,19 @@ pub fn retract(tables: &mut StratumTables<'_>, reweigher: &mut Reweigher) -> Res
             tables.chart.remove_row(row);
         }
     }
-    let mut revived = Vec::new();
     if stratum.recursion.readers.is_empty() {
-        return Ok(revived);
+        return Ok(survivors);
     }
     for &relation in &stratum.recursion.relations {
         for at in 0..tables.chart.tables()[relation].removed().len() {
             let row = TableRow { relation, id: tables.chart.tables()[relation].removed()[at] };
             if is_supported(tables, row, Stamp::LIVE)? {
                 tables.chart.revive_row(row);
-                reweigher.invalidate(tables.plan, row);
-                revived.push(row);
+                survivors.revived.push(row);
             }
         }
     }
-    Ok(revived)
+    Ok(survivors)
 }
 
 /// Whether a row has a derivation in which the stratum's own rows are below `bound`.

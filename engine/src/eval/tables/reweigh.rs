@@ -5,20 +5,39 @@
 //! `path(b, c)` is not.
 //!
 //! The derivations of a new row are noted as they are found. Those of an *invalid* row, an older one that
-//! has gained or lost some, are found by running its clauses backwards.
+//! has gained or lost some, are found by running its clauses backwards. Either way only a few for each
+//! row are ever kept: beyond that, the rows are summed one at a time, by `acyclic`.
+//!
+//! Where it is safe, the system starts with the rows nearest the change, and grows only while the weights
+//! at its edge come out changed.
 
+use super::acyclic::sum_acyclic;
 use super::stratum::StratumTables;
 use crate::base::{ClauseId, IndexVec, RelationId, RowId, UnknownId};
-use crate::eval::flow::{Flow, Stop};
+use crate::eval::flow::{Flow, Stop, Timing};
 use crate::eval::join::Seen;
-use crate::plan::{Plan, PlanKind, Role};
-use crate::semiring::{Equations, Factor};
-use crate::store::{Stamp, TableRow};
+use crate::plan::{Plan, PlanKind, Reader, Role};
+use crate::semiring::{Algebra, Count, Equations, Factor, Weight, Weights};
+use crate::store::{Chart, Stamp, TableRow};
 
+/// By how much a system grows each time that it turns out too small.
+const GROWTH: usize = 8;
+
+#[derive(Clone, Copy)]
 struct Unknown {
     row: TableRow,
     is_new: bool,
     is_invalid: bool,
+}
+
+impl Unknown {
+    fn weigh(self, chart: &mut Chart, weight: Weight) {
+        if self.is_new {
+            chart.weigh_new_row(self.row, weight);
+        } else if chart.tables()[self.row.relation].is_live(self.row.id) {
+            chart.reweigh_row(self.row, weight);
+        }
+    }
 }
 
 #[derive(Default)]
@@ -40,6 +59,9 @@ pub struct Reweigher {
     unknowns: IndexVec<UnknownId, Unknown>,
     unknown_of: IndexVec<RelationId, IndexVec<RowId, Option<UnknownId>>>,
     noted: Derivations,
+    /// Whether there were too many derivations to note.
+    is_overrun: bool,
+    equations: Equations,
 }
 
 impl Reweigher {
@@ -53,6 +75,15 @@ impl Reweigher {
             self.unknown_of[row.relation][row.id] = None;
         }
         self.noted = Derivations::default();
+        self.is_overrun = false;
+        if self.equations.bytes() > 1 << 20 {
+            self.equations = Equations::default();
+        }
+    }
+
+    /// The most derivations that are kept.
+    fn room(&self) -> usize {
+        16 * self.unknowns.len() + (1 << 18)
     }
 
     /// Takes in a row that was just added.
@@ -69,49 +100,146 @@ impl Reweigher {
         }
     }
 
-    /// Takes in a new derivation of a row, with its antecedents if it is found only this once.
+    /// Takes in a new derivation of a row, with its antecedents if it is found only this once. Outside
+    /// a recursion it is at once added to the weight of a new row, from which its equation starts.
     #[inline]
     pub(super) fn add_derivation(
         &mut self,
-        plan: &Plan,
-        clause: ClauseId,
+        tables: &mut StratumTables<'_>,
+        id: ClauseId,
         row: TableRow,
         antecedents: Option<&[RowId]>,
     ) {
-        match (self.find(row), antecedents) {
-            (Some(unknown), Some(antecedents)) if !self.unknowns[unknown].is_invalid => {
-                self.noted.heads.push((clause, unknown));
-                self.noted.antecedents.extend_from_slice(antecedents);
-            }
-            _ => self.invalidate(plan, row),
+        let (plan, clause) = (tables.plan, &tables.plan.clauses[id]);
+        let unknown = self.find(row).filter(|&unknown| !self.unknowns[unknown].is_invalid);
+        let (Some(unknown), Some(antecedents)) = (unknown, antecedents) else {
+            return self.invalidate(plan, row);
+        };
+        if tables.stratum.recursion.readers.is_empty() {
+            let (stores, algebra) = (tables.stores(), &plan.algebra);
+            let head = stores.table(row.relation);
+            let lead =
+                plan.has_lead(clause).then(|| plan.lead(&tables.interner.terms, clause, head.row(row.id)));
+            let factors = clause
+                .atoms
+                .iter()
+                .zip(antecedents)
+                .map(|(atom, &id)| stores.table(atom.relation).weight(id));
+            let product =
+                factors.fold(lead.unwrap_or(Weight::One), |product, factor| algebra.times(product, factor));
+            let sum = algebra.plus(&head.weight(row.id), &algebra.explicit(product));
+            tables.chart.weigh_new_row(row, sum);
+        } else if self.is_overrun || self.noted.heads.len() > self.room() {
+            self.is_overrun = true;
+            self.noted = Derivations::default();
+        } else {
+            self.noted.heads.push((id, unknown));
+            self.noted.antecedents.extend_from_slice(antecedents);
         }
     }
 
     pub(super) fn reweigh(&mut self, tables: &mut StratumTables<'_>) -> Flow {
+        let stratum = tables.stratum;
         if !tables.chart.is_fresh() {
-            self.invalidate_readers(tables)?;
-        }
-        if self.unknowns.is_empty() {
-            return Ok(());
-        }
-        let (algebra, mut equations) = (&tables.plan.algebra, Equations::default());
-        for _ in &self.unknowns {
-            equations.unknown(algebra.zero());
-        }
-        let noted = std::mem::take(&mut self.noted);
-        self.add_products(&mut equations, tables, noted, false);
-        let found = self.run_backwards(tables)?;
-        self.add_products(&mut equations, tables, found, true);
-        let weights = equations.solve(algebra, tables.budget)?;
-        for (at, &Unknown { row, is_new, .. }) in self.unknowns.iter().enumerate() {
-            if is_new {
-                tables.chart.weigh_new_row(row, weights.get(at));
-            } else if tables.stamp(row) < Stamp::LIVE {
-                tables.chart.reweigh_row(row, weights.get(at));
+            for &reader in stratum.lower_readers.iter().filter(|reader| reader.role == Role::Factor) {
+                let reweighted = tables.stores().table(reader.relation).reweighted().to_vec();
+                self.invalidate_readers(tables, reader, &reweighted)?;
             }
+        }
+        if tables.timing == Timing::Defer && tables.plan.are_deferred(&stratum.recursion.relations) {
+            self.defer(tables);
+        } else if !self.unknowns.is_empty() {
+            self.solve_outwards(tables)?;
         }
         self.clear();
         Ok(())
+    }
+
+    /// Leaves the unknowns for later. A new row has the weight one until then, so that it counts as there.
+    fn defer(&self, tables: &mut StratumTables<'_>) {
+        for unknown in &self.unknowns {
+            if unknown.is_new {
+                tables.chart.weigh_new_row(unknown.row, tables.plan.algebra.explicit(Weight::One));
+            }
+            tables.chart.overdue.rows.insert(unknown.row);
+        }
+    }
+
+    /// Solves ever larger systems, until no row outside one can be changed by it.
+    fn solve_outwards(&mut self, tables: &mut StratumTables<'_>) -> Flow {
+        let (only_grows, mut edge) = (only_grows(tables), 0);
+        let mut size = if only_grows || has_one_finite_solution(tables) { 0 } else { usize::MAX };
+        loop {
+            edge = self.spread(tables, edge, if self.is_overrun { usize::MAX } else { size })?;
+            let found = if self.is_overrun { None } else { self.run_backwards(tables, self.room())? };
+            let Some(found) = found else {
+                self.spread(tables, edge, usize::MAX)?;
+                return self.solve_row_by_row(tables);
+            };
+            let mut equations = std::mem::take(&mut self.equations);
+            let weights = self.solve(tables, &mut equations, &found)?;
+            let is_as_it_was = |(at, unknown): (usize, &Unknown)| {
+                let (table, id) = (&tables.chart.tables()[unknown.row.relation], unknown.row.id);
+                unknown.is_new || !table.is_live(id) || table.weight(id) == weights.get(at)
+            };
+            let is_least = || only_grows || !(0..self.unknowns.len()).any(|at| weights.get(at).is_infinite());
+            let is_whole = edge == self.unknowns.len();
+            if is_whole || (self.unknowns.iter().enumerate().skip(edge).all(is_as_it_was) && is_least()) {
+                self.weigh_all(tables, weights);
+                self.equations = equations;
+                return Ok(());
+            }
+            size = GROWTH * self.unknowns.len();
+        }
+    }
+
+    /// Sums what it can without equations, and makes them only for the rest.
+    fn solve_row_by_row(&mut self, tables: &mut StratumTables<'_>) -> Flow {
+        self.noted = Derivations::default();
+        let rows = self.unknowns.iter().map(|unknown| unknown.row).collect();
+        let weigh = |tables: &mut StratumTables<'_>, at: UnknownId, weight| {
+            self.unknowns[at].weigh(tables.chart, weight)
+        };
+        let cyclic = sum_acyclic(tables, &rows, |row| self.find(row), weigh)?;
+        let cyclic: Vec<Unknown> = cyclic.into_iter().map(|at| self.unknowns[at]).collect();
+        self.clear();
+        for unknown in cyclic {
+            // A row that draws on a cycle has a derivation for each number of times round it.
+            if matches!(tables.plan.algebra, Algebra::Counting) {
+                unknown.weigh(tables.chart, Weight::Count(Count::INFINITY));
+            } else {
+                self.track(tables.plan, Unknown { is_invalid: true, ..unknown });
+            }
+        }
+        let found = self.run_backwards(tables, usize::MAX)?.expect("there is room for all");
+        let mut equations = Equations::default();
+        let weights = self.solve(tables, &mut equations, &found)?;
+        self.weigh_all(tables, weights);
+        Ok(())
+    }
+
+    /// `found` has the derivations of the invalid rows.
+    fn solve<'e>(
+        &self,
+        tables: &mut StratumTables<'_>,
+        equations: &'e mut Equations,
+        found: &Derivations,
+    ) -> Result<&'e Weights, Stop> {
+        let algebra = &tables.plan.algebra;
+        equations.clear();
+        for &Unknown { row, is_invalid, .. } in &self.unknowns {
+            let table = &tables.chart.tables()[row.relation];
+            equations.unknown(if is_invalid { algebra.zero() } else { table.weight(row.id) });
+        }
+        self.add_products(equations, tables, &self.noted, false);
+        self.add_products(equations, tables, found, true);
+        Ok(equations.solve(algebra, tables.budget)?)
+    }
+
+    fn weigh_all(&self, tables: &mut StratumTables<'_>, weights: &Weights) {
+        for (at, unknown) in self.unknowns.iter().enumerate() {
+            unknown.weigh(tables.chart, weights.get(at));
+        }
     }
 
     #[inline]
@@ -131,34 +259,46 @@ impl Reweigher {
         rows[id] = Some(self.unknowns.push(unknown));
     }
 
-    /// Invalidates every row that draws weight from one whose weight may change.
-    fn invalidate_readers(&mut self, tables: &mut StratumTables<'_>) -> Flow {
-        let (stratum, mut reached) = (tables.stratum, Vec::new());
-        for &reader in stratum.lower_readers.iter().filter(|reader| reader.role == Role::Factor) {
-            let reweighted = tables.stores().table(reader.relation).reweighted().to_vec();
-            tables.reach(reader, &reweighted, &mut reached)?;
-        }
-        for next in (0..).map(UnknownId::new) {
-            for row in reached.drain(..) {
-                if self.find(row).is_none() {
-                    self.invalidate(tables.plan, row);
-                }
-            }
-            let Some(&Unknown { row, is_new, .. }) = self.unknowns.get(next) else { break };
-            // Whatever a new row feeds was noted when that was found.
-            if !is_new {
-                for reader in
-                    stratum.recursion.readers_of(row.relation).filter(|reader| reader.role == Role::Factor)
-                {
-                    tables.reach(reader, &[row.id], &mut reached)?;
-                }
+    /// Invalidates the rows that draw weight from some rows at one atom.
+    fn invalidate_readers(&mut self, tables: &mut StratumTables<'_>, reader: Reader, rows: &[RowId]) -> Flow {
+        let mut reached = Vec::new();
+        tables.reach(reader, rows, &mut reached)?;
+        for row in reached {
+            if self.find(row).is_none() {
+                self.invalidate(tables.plan, row);
             }
         }
         Ok(())
     }
 
-    /// The derivations of the invalid rows.
-    fn run_backwards(&self, tables: &mut StratumTables<'_>) -> Result<Derivations, Stop> {
+    /// Invalidates the readers of the unknowns from `edge` on, until there are `size` unknowns. Returns
+    /// the first whose readers are left.
+    fn spread(
+        &mut self,
+        tables: &mut StratumTables<'_>,
+        mut edge: usize,
+        size: usize,
+    ) -> Result<usize, Stop> {
+        let recursion = &tables.stratum.recursion;
+        while let Some(&Unknown { row, is_new, .. }) = self.unknowns.raw.get(edge) {
+            // Whatever a new row feeds was noted when that was found.
+            for reader in recursion.readers_of(row.relation).filter(|it| !is_new && it.role == Role::Factor) {
+                if self.unknowns.len() >= size {
+                    return Ok(edge);
+                }
+                self.invalidate_readers(tables, reader, &[row.id])?;
+            }
+            edge += 1;
+        }
+        Ok(edge)
+    }
+
+    /// The derivations of the invalid rows, if there is `room` for them.
+    fn run_backwards(
+        &self,
+        tables: &mut StratumTables<'_>,
+        room: usize,
+    ) -> Result<Option<Derivations>, Stop> {
         let (plan, mut seen, mut found) = (tables.plan, Seen::default(), Derivations::default());
         for (head, &Unknown { row, .. }) in
             self.unknowns.iter_enumerated().filter(|(_, unknown)| unknown.is_invalid)
@@ -179,8 +319,11 @@ impl Reweigher {
                     Ok(join.budget.check_memory(found.bytes())?)
                 })?;
             }
+            if found.heads.len() > room {
+                return Ok(None);
+            }
         }
-        Ok(found)
+        Ok(Some(found))
     }
 
     /// Adds those of some derivations whose heads are invalid, or those whose heads are not.
@@ -188,12 +331,12 @@ impl Reweigher {
         &self,
         equations: &mut Equations,
         tables: &StratumTables<'_>,
-        derivations: Derivations,
+        derivations: &Derivations,
         invalid: bool,
     ) {
         let (plan, stores) = (tables.plan, tables.stores());
         let (mut rest, mut factors) = (&derivations.antecedents[..], Vec::new());
-        for (clause, head) in derivations.heads {
+        for &(clause, head) in &derivations.heads {
             let (clause, Unknown { row, is_invalid, .. }) = (&plan.clauses[clause], &self.unknowns[head]);
             let antecedents =
                 rest.split_off(..clause.body().len()).expect("each derivation has its antecedents");
@@ -216,5 +359,26 @@ impl Reweigher {
             }
             equations.add_untyped(&plan.algebra, head, &factors);
         }
+    }
+}
+
+/// Whether the update only adds derivations. Weights then rise from the old least solution, so any
+/// solution that is reached is the least.
+fn only_grows(tables: &StratumTables<'_>) -> bool {
+    let only_gains = |reader: &Reader| {
+        let table = tables.stores().table(reader.relation);
+        let lost = if reader.role == Role::Negation { table.added() } else { table.removed() };
+        lost.is_empty() && table.reweighted().is_empty()
+    };
+    tables.timing != Timing::CatchUp && tables.stratum.lower_readers.iter().all(only_gains)
+}
+
+/// Whether a solution of the stratum's equations that is finite must be the least.
+fn has_one_finite_solution(tables: &StratumTables<'_>) -> bool {
+    let factors = |id| tables.stratum.recursion.readers_in(id).filter(|it| it.role == Role::Factor).count();
+    match tables.plan.algebra {
+        Algebra::Counting => true,
+        Algebra::Inside => tables.stratum.clauses.iter().all(|&id| factors(id) <= 1),
+        _ => false,
     }
 }

@@ -1,12 +1,12 @@
 //! The tables that a stratum writes, and the joins over those that it reads.
 
-use crate::base::{Budget, ClauseId, RowId};
-use crate::eval::flow::Flow;
+use crate::base::{AtomId, Budget, ClauseId, RowId};
+use crate::eval::flow::{Flow, Stop, Timing};
 use crate::eval::interner::Interner;
 use crate::eval::join::Join;
 use crate::eval::stores::Stores;
-use crate::plan::{Plan, PlanKind, Reader, Stratum};
-use crate::store::{Chart, Stamp, TableRow};
+use crate::plan::{Plan, PlanKind, Reader, Role, Stratum};
+use crate::store::{Chart, Stamp, Table, TableRow};
 
 pub struct StratumTables<'a> {
     pub plan: &'a Plan,
@@ -16,6 +16,7 @@ pub struct StratumTables<'a> {
     pub chart: &'a mut Chart,
     pub interner: &'a mut Interner,
     pub budget: &'a mut Budget,
+    pub timing: Timing,
 }
 
 impl StratumTables<'_> {
@@ -42,6 +43,71 @@ impl StratumTables<'_> {
 
     pub(super) fn stamp(&self, row: TableRow) -> Stamp {
         self.chart.tables()[row.relation].stamp(row.id)
+    }
+
+    /// The bytes of the stratum's own tables.
+    pub(super) fn bytes(&self) -> usize {
+        self.stratum.recursion.relations.iter().map(|&relation| self.chart.tables()[relation].bytes()).sum()
+    }
+
+    /// The rows of a lower stratum by which a reader may have gained derivations.
+    pub(super) fn gained(&self, reader: Reader) -> &[RowId] {
+        let table = self.stores().table(reader.relation);
+        if reader.role == Role::Negation { table.removed() } else { table.added() }
+    }
+
+    /// The bounds under which only one of those finds a derivation: the atoms before see no new rows.
+    /// There are none if one of those atoms would then see no rows at all.
+    pub(super) fn earlier_bounds(&self, reader: Reader) -> Option<Vec<(AtomId, Stamp)>> {
+        let earlier = self.plan.clauses[reader.clause].positive().iter_enumerated().take(reader.atom.index());
+        earlier
+            .map(|(at, atom)| self.stores().table(atom.relation).has_old_rows().then_some((at, Stamp::OLD)))
+            .collect()
+    }
+
+    /// The rows of a lower stratum by which a reader may have lost derivations. Of the witnesses to one
+    /// condition only the first counts, and only if all are gone.
+    pub(super) fn lost(&mut self, reader: Reader) -> Result<Vec<RowId>, Stop> {
+        let table = self.stores().table(reader.relation);
+        let rows = if reader.role == Role::Negation { table.added() } else { table.removed() }.to_vec();
+        self.without_witness(reader, rows, |table, row, other, is_first| {
+            (is_first && other != row) || table.is_live(other)
+        })
+    }
+
+    /// Leaves out the rows of a condition in whose place one of lower rank would do as well.
+    pub(super) fn first_witnesses(&mut self, reader: Reader, rows: Vec<RowId>) -> Result<Vec<RowId>, Stop> {
+        self.without_witness(reader, rows, |table, row, other, _| table.stamp(other) < table.stamp(row))
+    }
+
+    /// Under `o(X) if e(X, Y), e(Y, _)`, the rows `e(b, c)` and `e(b, d)` are *witnesses* to the same
+    /// condition, and to follow both would find everything twice. This leaves out each row that one of its
+    /// witnesses `replaces`. That is also told whether the witness is the first to be met.
+    fn without_witness(
+        &mut self,
+        reader: Reader,
+        rows: Vec<RowId>,
+        replaces: impl Fn(&Table, RowId, RowId, bool) -> bool,
+    ) -> Result<Vec<RowId>, Stop> {
+        let plan = self.plan;
+        let is_dear = !rows.is_empty()
+            && reader.role == Role::Condition
+            && plan.join(reader.clause, PlanKind::Forward(reader.atom)).steps.fan_out();
+        let witnesses = is_dear.then(|| plan.try_join(reader.clause, PlanKind::Witnesses(reader.atom)));
+        let Some(witnesses) = witnesses.flatten() else { return Ok(rows) };
+        let (mut join, mut kept) = (self.join(reader.clause), Vec::new());
+        join.include_past();
+        let table = join.stores.table(reader.relation);
+        for row in rows {
+            let mut is_first = true;
+            let is_replaced = join.any(witnesses, table.row(row), |join| {
+                Ok(replaces(table, row, join.row(reader.atom).id, std::mem::take(&mut is_first)))
+            })?;
+            if !is_replaced {
+                kept.push(row);
+            }
+        }
+        Ok(kept)
     }
 
     /// Lists the live rows of a reader's head that `rows` feed, or fed before the update.

@@ -37,10 +37,10 @@ impl Dealer {
     }
 
     pub fn update(&mut self, update: Update, spent: Duration) -> Result<Outcome, Diagnostic> {
-        let Update { shared, spaces, closed, separately } = update;
+        let Update { shared, spaces, closed, separately, manner } = update;
         let involves_all = !self.is_started || !shared.is_empty();
         let mut parts: IndexVec<WorkerId, _> =
-            index_vec![Update { shared, separately, ..Update::default() }; self.peers];
+            index_vec![Update { shared, separately, manner, ..Update::default() }; self.peers];
         for (space, facts) in spaces {
             parts[self.owner(space)].spaces.insert(space, facts);
         }

@@ -1,13 +1,16 @@
 //! Questions about a chart that is up to date. None of them changes it.
 
 use super::evaluator::{Compiled, Evaluator};
-use crate::base::{Row, Terms, Value, Values};
-use crate::eval::{Stop, Stores};
+use crate::base::{RelationId, Row, Terms, Value, Values};
+use crate::eval::{Interner, Stop, Stores};
 use crate::proof::Explorer;
+use crate::runtime::packed::Sorted;
 use crate::runtime::protocol::{Answer, Ask, Question};
-use crate::semiring::Weight;
+use crate::semiring::{Weight, Weights};
 use crate::store::{CellAddress, Chart, Order, Stamp};
 use chartlog_rules::Term;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 pub fn answer(
     evaluator: &mut Evaluator,
@@ -23,6 +26,9 @@ pub fn answer(
     if matches!(question.ask, Ask::IsFact) {
         let facts = stores.table(plan.facts[relation]);
         return Ok(Answer::IsFact(values.is_ok_and(|values| facts.find_live(&values).is_some())));
+    }
+    if matches!(question.ask, Ask::Sorted) {
+        return Ok(Answer::Sorted(sorted(interner, stores, relation)));
     }
     let mut list = List { given: values?, last: Values::new(), terms: Vec::new(), weights: Vec::new() };
     if !matches!(question.ask, Ask::Rows) {
@@ -60,6 +66,27 @@ pub fn answer(
         }
     }
     Ok(Answer::Rows(list.terms, list.weights))
+}
+
+fn sorted(interner: &Interner, stores: Stores<'_>, relation: RelationId) -> Sorted {
+    let (mut values, mut codes) = (IndexSet::<Value, FxBuildHasher>::default(), Vec::new());
+    let (mut weights, mut count) = (Weights::default(), 0);
+    let mut push = |row: &[Value], weight| {
+        codes.extend(row.iter().map(|&value| values.insert_full(value).0 as u32));
+        weights.set(count, weight);
+        count += 1;
+    };
+    if stores.plan.relations[relation].location.is_some() {
+        for cell in stores.directory(relation).cells() {
+            interner.each_row(stores.plan, relation, cell, &mut push);
+        }
+    } else {
+        let table = stores.table(relation);
+        for (id, row) in table.rows(Stamp::LIVE) {
+            push(row, table.weight(id));
+        }
+    }
+    Sorted::new(values.into_iter().map(|value| interner.terms.term(value)).collect(), codes, weights, count)
 }
 
 /// The rows that start with the `given` columns, without those.

@@ -5,11 +5,12 @@
 
 use crate::base::{Budget, Fault, Halt, RelationId, Terms};
 use crate::eval::{
-    CellEvaluator, CellUpdate, Flow, Interner, Reweigher, Stop, StratumTables, update_aggregate,
+    CellEvaluator, CellUpdate, Flow, Interner, Reweigher, Stop, StratumTables, Timing, update_aggregate,
     update_stratum,
 };
 use crate::plan::{Plan, Setup};
-use crate::runtime::protocol::{Fact, Presence};
+use crate::runtime::packed::Facts;
+use crate::runtime::protocol::Presence;
 use crate::semiring::{Leaf, Weight};
 use crate::store::{CellAddress, Chart, Stamp, TableRow};
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct Evaluator {
     pub budget: Budget,
     /// The plan that follows the keys; and once a chart has needed it, the one that does not.
     pub compiled: Vec<Compiled>,
+    /// Of the update at hand, for the chart at hand.
+    pub timing: Timing,
     reweigher: Reweigher,
 }
 
@@ -35,12 +38,14 @@ impl Evaluator {
         let mut terms = Terms::new(setup.limits.term_size);
         let plan = Plan::new(&setup, &mut terms, true)?;
         let (interner, cells) = (Interner::new(&plan, terms), CellEvaluator::new(&plan, &plan.empty_chart()));
-        let budget = Budget::new(setup.limits.clone(), setup.interrupt.clone());
+        let mut budget = Budget::new(setup.limits.clone(), setup.interrupt.clone());
+        budget.meter = setup.profile.is_some().then(Box::default);
         Ok(Self {
             setup,
             interner,
             budget,
             compiled: vec![Compiled { plan, cells }],
+            timing: Timing::Prompt,
             reweigher: Reweigher::default(),
         })
     }
@@ -49,10 +54,13 @@ impl Evaluator {
         &self.compiled[usize::from(chart.is_unkeyed)].plan
     }
 
-    pub fn update_shared(&mut self, shared: &mut Chart, facts: &[Fact]) -> Flow {
+    pub fn update_shared(&mut self, shared: &mut Chart, facts: Facts) -> Flow {
         self.budget.restart();
         self.enter_facts(shared, facts)?;
         self.update_tables(shared, None)?;
+        if self.timing == Timing::CatchUp {
+            shared.clear_overdue();
+        }
         self.invalidate(shared, &shared.changed_tables().collect::<Vec<_>>());
         Ok(())
     }
@@ -62,7 +70,7 @@ impl Evaluator {
         &mut self,
         chart: &mut Chart,
         shared: &Chart,
-        facts: &[Fact],
+        facts: Facts,
         computed: &mut dyn FnMut(CellAddress),
     ) -> Flow {
         self.budget.restart();
@@ -84,6 +92,17 @@ impl Evaluator {
         }
     }
 
+    /// Adds what the request has cost to the profile, if one is being taken.
+    pub fn end_request(&mut self) {
+        self.budget.pause();
+        let (Some(meter), Some(profile)) = (&mut self.budget.meter, &self.setup.profile) else { return };
+        for (clause, reading) in meter.take() {
+            if let Some(rule) = self.compiled[0].plan.clauses[clause].rule {
+                profile.add(&self.setup.program.rules()[rule.index()], reading);
+            }
+        }
+    }
+
     /// Says why and where the work on a chart stopped.
     pub fn fault(&mut self, stop: Stop, chart: &Chart) -> Fault {
         let Stop::Halt(halt) = stop else { unreachable!("only a limit ends a request") };
@@ -93,9 +112,11 @@ impl Evaluator {
         Fault { halt, rule: blame.clause.and_then(|clause| plan.clauses[clause].rule), antecedents }
     }
 
-    fn enter_facts(&mut self, chart: &mut Chart, facts: &[Fact]) -> Result<(), Halt> {
+    fn enter_facts(&mut self, chart: &mut Chart, facts: Facts) -> Result<(), Halt> {
         let (plan, terms) = (&self.compiled[0].plan, &mut self.interner.terms);
-        for fact in facts {
+        let terms_before = terms.allocated;
+        for fact in facts.iter() {
+            self.budget.spend(1)?;
             let (relation, values) = (plan.facts[fact.relation], terms.intern_all(&fact.row));
             let found = values.as_ref().ok().and_then(|values| chart.tables()[relation].find(values));
             let Presence::Present(number) = fact.presence else {
@@ -111,6 +132,7 @@ impl Evaluator {
                 Some(id) => chart.reweigh_row(TableRow { relation, id }, weight),
                 None => _ = chart.insert_row(terms, relation, &values?, weight),
             }
+            self.budget.check_memory(chart.tables()[relation].bytes() + terms.allocated - terms_before)?;
         }
         chart.seal();
         Ok(())
@@ -119,15 +141,17 @@ impl Evaluator {
     fn derive(&mut self, chart: &mut Chart, shared: &Chart, computed: &mut dyn FnMut(CellAddress)) -> Flow {
         self.update_tables(chart, Some(shared))?;
         let Compiled { plan, cells } = &mut self.compiled[usize::from(chart.is_unkeyed)];
-        CellUpdate { plan, evaluator: cells, interner: &mut self.interner, budget: &mut self.budget, shared }
-            .run(chart, computed)
+        let (interner, budget, timing) = (&mut self.interner, &mut self.budget, self.timing);
+        CellUpdate { plan, evaluator: cells, interner, budget, shared, timing }.run(chart, computed)
     }
 
     fn update_tables(&mut self, chart: &mut Chart, shared: Option<&Chart>) -> Flow {
+        // The tables of a space follow whatever weights the shared ones have.
+        let timing = if shared.is_none() { self.timing } else { Timing::Prompt };
         let Self { interner, budget, compiled, reweigher, .. } = self;
         let plan = &compiled[usize::from(chart.is_unkeyed)].plan;
         for stratum in plan.strata.iter().filter(|stratum| stratum.shared == shared.is_none()) {
-            let tables = StratumTables { plan, stratum, shared, chart, interner, budget };
+            let tables = StratumTables { plan, stratum, shared, chart, interner, budget, timing };
             match stratum.aggregation {
                 Some(aggregation) => update_aggregate(tables, aggregation)?,
                 None => update_stratum(tables, reweigher)?,

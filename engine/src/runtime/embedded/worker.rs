@@ -14,8 +14,10 @@ use super::evaluator::Evaluator;
 use super::garbage::Collector;
 use super::report::report;
 use crate::base::{Fault, RelationId, Row};
+use crate::eval::Timing;
 use crate::plan::{Plan, Setup};
-use crate::runtime::protocol::{Answer, Answers, Ask, Fact, Outcome, Question, Space, Update};
+use crate::runtime::packed::Facts;
+use crate::runtime::protocol::{Answer, Answers, Ask, Outcome, Question, Space, Update};
 use crate::store::{CellAddress, Chart};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -30,6 +32,8 @@ pub struct Worker {
     closed: Vec<Space>,
     /// Whether it has changed the shared chart.
     updated_shared: bool,
+    /// Whether it is to report nothing.
+    is_quiet: bool,
     /// The cells that the last update computed.
     computed: Vec<(Space, CellAddress)>,
     collector: Collector,
@@ -40,7 +44,17 @@ impl Worker {
         let evaluator = Evaluator::new(setup)?;
         let shared = evaluator.compiled[0].plan.empty_chart();
         let (spaces, updated, closed, updated_shared, computed, collector) = Default::default();
-        Ok(Self { evaluator, shared, spaces, updated, closed, updated_shared, computed, collector })
+        Ok(Self {
+            evaluator,
+            shared,
+            spaces,
+            updated,
+            closed,
+            updated_shared,
+            is_quiet: false,
+            computed,
+            collector,
+        })
     }
 
     pub fn plan(&self) -> &Plan {
@@ -51,11 +65,18 @@ impl Worker {
         debug_assert!(self.updated.is_empty() && !self.updated_shared, "an update is still tentative");
         let mut outcome = Outcome::default();
         self.evaluator.budget.begin(spent);
-        self.computed.clear();
+        let timing = update.manner.timing;
+        if timing != Timing::CatchUp {
+            self.computed.clear();
+        }
         self.closed = update.closed;
+        self.is_quiet = update.manner.is_quiet;
+        self.evaluator.timing = timing;
         let mut spaces = update.spaces;
-        if self.shared.is_fresh() || !update.shared.is_empty() {
-            self.update_shared(&update.shared, &mut outcome);
+        let catching_up: Vec<Space> = spaces.keys().copied().filter(|_| timing == Timing::CatchUp).collect();
+        let is_overdue = timing == Timing::CatchUp && !self.shared.overdue.rows.is_empty();
+        if self.shared.is_fresh() || !update.shared.is_empty() || is_overdue {
+            self.update_shared(update.shared, &mut outcome);
         }
         if self.shared.changed_tables().next().is_some() {
             for &space in self.spaces.keys().filter(|space| self.closed.binary_search(space).is_err()) {
@@ -63,10 +84,13 @@ impl Worker {
             }
         }
         for (space, facts) in spaces {
+            let waits = timing == Timing::CatchUp && !catching_up.contains(&space);
+            self.evaluator.timing = if waits { Timing::Defer } else { timing };
             if outcome.faults.is_empty() || update.separately {
-                self.update_space(space, &facts, &mut outcome);
+                self.update_space(space, facts, &mut outcome);
             }
         }
+        self.evaluator.end_request();
         if !outcome.faults.is_empty() && !update.separately {
             self.undo();
             outcome = Outcome { faults: outcome.faults, ..Outcome::default() };
@@ -107,21 +131,23 @@ impl Worker {
     pub fn ask(&mut self, questions: &[Question], spent: Duration) -> Answers {
         self.evaluator.budget.begin(spent);
         let answers = questions.iter().map(|question| self.answer(question)).collect();
+        self.evaluator.end_request();
         // Questions make terms too.
         self.commit();
         Answers { answers, work: std::mem::take(&mut self.evaluator.budget.work) }
     }
 
-    fn update_shared(&mut self, facts: &[Fact], outcome: &mut Outcome) {
+    fn update_shared(&mut self, facts: Facts, outcome: &mut Outcome) {
         self.updated_shared = true;
         let Self { evaluator, shared, .. } = self;
         match evaluator.update_shared(shared, facts) {
+            Ok(()) if self.is_quiet => {}
             Ok(()) => report(evaluator, Space::SHARED, shared, &mut outcome.reports),
             Err(stop) => outcome.faults.push((Space::SHARED, evaluator.fault(stop, shared))),
         }
     }
 
-    fn update_space(&mut self, space: Space, facts: &[Fact], outcome: &mut Outcome) {
+    fn update_space(&mut self, space: Space, facts: Facts, outcome: &mut Outcome) {
         let Self { evaluator, shared, computed, .. } = self;
         let chart = self.spaces.entry(space).or_insert_with(|| evaluator.plan(shared).empty_chart());
         let (was_unkeyed, before) = (chart.is_unkeyed, computed.len());
@@ -136,7 +162,9 @@ impl Worker {
             outcome.resets.push(space);
             computed.truncate(before);
         }
-        report(evaluator, space, chart, &mut outcome.reports);
+        if !self.is_quiet {
+            report(evaluator, space, chart, &mut outcome.reports);
+        }
         self.updated.push(space);
     }
 

@@ -1,4 +1,6 @@
 //! Solves `x = A x + b` by Gaussian elimination, with the semiring's star in place of division.
+//!
+//! Elimination can fill a sparse matrix in. Once it starts to, the rest is offered to a [`Shortcut`].
 
 use crate::base::{Budget, Halt};
 use crate::semiring::laws::Semiring;
@@ -16,8 +18,19 @@ pub struct Entry<W> {
     pub weight: W,
 }
 
+/// The entries of one row, by column.
+pub type SparseRow<W> = FxHashMap<usize, W>;
+
+/// Another way to solve a large system, which may give up.
+pub type Shortcut<W> = fn(&[SparseRow<W>], &[W], &mut Budget) -> Result<Option<Vec<W>>, Halt>;
+
+/// A shortcut is tried when the cheapest pivot takes this many products, and this many unknowns are left.
+const FILLING: usize = 64;
+const LARGE: usize = 128;
+
 pub fn solve<S: Semiring>(
     semiring: &S,
+    shortcut: Option<Shortcut<S::Weight>>,
     entries: impl Iterator<Item = Entry<S::Weight>>,
     constants: Vec<S::Weight>,
     budget: &mut Budget,
@@ -26,7 +39,7 @@ pub fn solve<S: Semiring>(
         budget.spend(constants.len())?;
         return Ok(dense(semiring, entries, constants));
     }
-    sparse(semiring, entries, constants, budget)
+    sparse(semiring, shortcut, entries, constants, budget)
 }
 
 #[inline(always)]
@@ -86,6 +99,7 @@ fn dense<S: Semiring>(
 /// Eliminates first the unknown that makes the fewest new entries (Markowitz's rule).
 fn sparse<S: Semiring>(
     semiring: &S,
+    mut shortcut: Option<Shortcut<S::Weight>>,
     entries: impl Iterator<Item = Entry<S::Weight>>,
     mut x: Vec<S::Weight>,
     budget: &mut Budget,
@@ -106,6 +120,12 @@ fn sparse<S: Semiring>(
         if cost > estimate {
             queue.push(Reverse((cost, pivot)));
             continue;
+        }
+        if let Some(shortcut) = shortcut.take_if(|_| cost >= FILLING && queue.len() >= LARGE) {
+            let left: Vec<usize> = queue.iter().map(|Reverse((_, at))| *at).chain([pivot]).collect();
+            if solve_rest(shortcut, left, &rows, &mut x, budget)? {
+                break;
+            }
         }
         let mut row = std::mem::take(&mut rows[pivot]);
         if let Some(diagonal) = row.remove(&pivot) {
@@ -138,4 +158,26 @@ fn sparse<S: Semiring>(
         }
     }
     Ok(x)
+}
+
+/// Solves by a shortcut the unknowns that are `left`, whose rows read only one another. Says if it could.
+fn solve_rest<W: Clone>(
+    shortcut: Shortcut<W>,
+    mut left: Vec<usize>,
+    rows: &[SparseRow<W>],
+    x: &mut [W],
+    budget: &mut Budget,
+) -> Result<bool, Halt> {
+    left.sort_unstable();
+    let place = |column: &usize| left.binary_search(column).expect("the others are eliminated");
+    let renumbered =
+        |&at: &usize| rows[at].iter().map(|(column, entry)| (place(column), entry.clone())).collect();
+    let constants: Vec<W> = left.iter().map(|&at| x[at].clone()).collect();
+    let Some(values) = shortcut(&left.iter().map(renumbered).collect::<Vec<_>>(), &constants, budget)? else {
+        return Ok(false);
+    };
+    for (&at, value) in left.iter().zip(values) {
+        x[at] = value;
+    }
+    Ok(true)
 }

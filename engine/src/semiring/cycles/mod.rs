@@ -7,10 +7,12 @@
 mod cycle;
 mod graph;
 mod linear;
+mod series;
 mod solvers;
 
 pub use cycle::{Cycle, Factor, unknowns};
 pub use graph::{Adjacency, Components};
+pub use series::sum_series;
 pub use solvers::{iterate, newton};
 
 use super::laws::Semiring;
@@ -20,7 +22,7 @@ use crate::base::{Budget, Halt};
 pub trait Solver: Semiring {
     /// The least solution, by unknown. Divergence is a value.
     fn solve(&self, cycle: &Cycle<Self::Weight>, budget: &mut Budget) -> Result<Vec<Self::Weight>, Halt> {
-        newton(self, cycle, budget)
+        newton(self, None, cycle, budget)
     }
 
     /// How many bytes a weight keeps on the heap, where that can grow without bound.

@@ -2,7 +2,7 @@
 
 use super::cycle::{Cycle, Factor, product, unknowns};
 use super::graph::Adjacency;
-use super::linear::{self, Entry};
+use super::linear::{self, Entry, Shortcut};
 use crate::base::{Budget, Halt, UnknownId};
 use crate::semiring::laws::Semiring;
 
@@ -13,6 +13,7 @@ const NOISE: f64 = 1e-15;
 /// which needs no subtraction. A linear cycle takes one step.
 pub fn newton<S: Semiring>(
     semiring: &S,
+    shortcut: Option<Shortcut<S::Weight>>,
     cycle: &Cycle<S::Weight>,
     budget: &mut Budget,
 ) -> Result<Vec<S::Weight>, Halt> {
@@ -20,7 +21,13 @@ pub fn newton<S: Semiring>(
     const MOST_STEPS: usize = 2000;
     let zeros = || vec![semiring.zero(); cycle.len()];
     if cycle.products().all(|(_, factors)| unknowns(factors).count() == 1) {
-        return linear::solve(semiring, slopes(semiring, cycle, &[]), cycle.constants.raw.clone(), budget);
+        return linear::solve(
+            semiring,
+            shortcut,
+            slopes(semiring, cycle, &[]),
+            cycle.constants.raw.clone(),
+            budget,
+        );
     }
     let moved = |values: &[S::Weight], by: &[S::Weight]| {
         let changes =
@@ -30,7 +37,7 @@ pub fn newton<S: Semiring>(
     let (mut values, mut residual, mut last_move) = (zeros(), cycle.constants.raw.clone(), f64::INFINITY);
     for _ in 0..MOST_STEPS + cycle.len() {
         let close = moved(&values, &residual) <= NOISE;
-        let step = linear::solve(semiring, slopes(semiring, cycle, &values), residual, budget)?;
+        let step = linear::solve(semiring, shortcut, slopes(semiring, cycle, &values), residual, budget)?;
         // Near the solution of a critical system rounding can make a step leap, even to infinity.
         let this_move = moved(&values, &step);
         if this_move == 0.0 || (close && this_move >= last_move) {
