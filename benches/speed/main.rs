@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench speed` prints them all; `-- NAME...` picks groups of rows.
 
+mod aggregates;
 mod baseline;
 #[path = "../../tests/support/churn.rs"]
 mod churn;
@@ -54,6 +55,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("lattice", speech::lattice),
     ("listen", speech::listen),
     ("datalog", datalog::run),
+    ("aggregates", aggregates::run),
 ];
 
 fn main() {

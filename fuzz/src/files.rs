@@ -8,8 +8,10 @@ use chartlog_parsers::authoring::{lints, suite};
 use chartlog_parsers::formats::Plan;
 use chartlog_parsers::text::{self, Document, Lines};
 use chartlog_rules::Source;
+use std::cell::RefCell;
+use std::fs::File;
 use std::io::Cursor;
-use std::sync::LazyLock;
+use std::os::unix::fs::FileExt;
 use tempfile::TempDir;
 
 /// Low enough that an input which reaches one is no slower than the rest.
@@ -59,17 +61,43 @@ pub fn grammar(text: &str, format: Format) -> Result<(), Error> {
     grammar.plan_add(last).and(grammar.plan_remove(last)).map(drop)
 }
 
-pub fn program(text: &str) -> Result<(), Error> {
-    database(&Program::from_text("input", text)?)?.commit().map(drop)
+pub fn program(name: &str, text: &str) -> Result<(), Error> {
+    database(&Program::from_text(name, text)?)?.commit().map(drop)
 }
 
+const INPUTS: [&str; 5] = [
+    ".input e(name: symbol, size: number)\no(X) :- e(X, _).",
+    ".input e\no(X) :- e(X, Y) if Y > 1.",
+    ".input e\no(X) :- e(X).",
+    ".type T = L {} | N {r: R} .type R = [s: symbol, t: T] .decl e(name: T, size: float) .input e",
+    ".decl e(name: symbol, size: unsigned) .input e(delimiter=\"::\", columns=\"2:0\")",
+];
+
+/// The first byte picks a program and the file's extension. Nothing is committed, so each database serves again.
 pub fn facts(bytes: &[u8]) -> Result<(), Error> {
-    static FOLDER: LazyLock<TempDir> =
-        LazyLock::new(|| tempfile::tempdir_in(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus")).unwrap());
-    std::fs::write(FOLDER.path().join("edge.facts"), bytes).unwrap();
-    let mut database = database(&Program::from_text("program", ".input edge\nback(Y, X) :- edge(X, Y).")?)?;
-    database.insert_files(FOLDER.path(), None, &limits())?;
-    database.commit().map(drop)
+    type Case = (Database, TempDir, File);
+    fn case(text: &str, extension: &str) -> Case {
+        let folder = tempfile::tempdir_in(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus")).unwrap();
+        let file = File::create(folder.path().join("e").with_extension(extension)).unwrap();
+        (database(&Program::from_text("program", text).unwrap()).unwrap(), folder, file)
+    }
+    thread_local!(static CASES: RefCell<Vec<Case>> =
+        RefCell::new(INPUTS.iter().flat_map(|text| ["csv", "facts"].map(|it| case(text, it))).collect()));
+    let Some((&choice, bytes)) = bytes.split_first() else { return Ok(()) };
+    CASES.with_borrow_mut(|cases| {
+        let (database, folder, file) =
+            &mut cases[usize::from(choice.wrapping_sub(b'0')) % (2 * INPUTS.len())];
+        file.write_all_at(bytes, 0).and_then(|()| file.set_len(bytes.len() as u64)).unwrap();
+        let outcome = database.insert_files(folder, None, &limits());
+        database.discard();
+        assert!(
+            database
+                .take_warnings()
+                .iter()
+                .all(|warning| warning.is_warning() && warning.position().is_some())
+        );
+        outcome
+    })
 }
 
 pub fn suite(text: &str) -> Result<(), Error> {

@@ -26,7 +26,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     let outcome = match READER.as_str() {
         "text" => files::decoding(bytes),
-        "rules" => files::program(&text),
+        "rules" => files::program("input.rules", &text),
+        "souffle" => files::program("input.dl", &text),
         "facts" => files::facts(bytes),
         "suite" => files::suite(&text),
         "slf" | "kaldi" | "openfst" => files::lattice(&text),

@@ -1,7 +1,7 @@
 //! The readers of lines that a program sends.
 
-use crate::cli::protocol::reply;
-use crate::cli::session::Server;
+use crate::cli::protocol::{read_request, reply};
+use crate::cli::session::{Request, Server};
 use chartlog::{Error, Grammar, Listener, Options};
 use clap::{Args, Command};
 use std::cell::{Cell, RefCell};
@@ -12,13 +12,21 @@ fn arguments<A: Args>(grammar: &str) -> A {
     A::from_arg_matches(&A::augment_args(Command::new("fuzz")).get_matches_from(line)).unwrap()
 }
 
+fn is_request(line: &str) -> bool {
+    let Ok(serde_json::Value::Object(mut request)) = serde_json::from_str(line) else { return false };
+    request.retain(|field, _| field != "id" && field != "stream");
+    read_request::<Request>(request).is_ok()
+}
+
 /// A refused request changes nothing, so a server that has only refused is as good as new, and far quicker to get.
 pub fn session(text: &str) -> Result<(), Error> {
     thread_local!(static UNTOUCHED: Cell<Option<Server>> = const { Cell::new(None) });
     let mut server =
         UNTOUCHED.take().or_else(|| Server::new(&arguments("nltk")).ok()).expect("the grammar loads");
     let mut is_untouched = true;
-    for line in text.lines() {
+    // For the same reason, a line that is no request is all that an input can add to a shorter one.
+    let malformed = text.lines().find(|line| !is_request(line));
+    for line in malformed.unwrap_or(text).lines() {
         let reply = reply(Ok(line.to_owned()), |request, reply| server.answer(request, reply));
         assert!(reply["status"].is_string() != reply["error"].is_string());
         is_untouched &= reply["error"].is_string();

@@ -13,7 +13,7 @@ recogniser. Logarithms are natural: `-inf` stands for weight zero, and `inf` for
 """
 
 from ._database import Change, Database, Program, ProofLine, Term
-from ._errors import Error, GrammarWarning
+from ._errors import Error, FactWarning, GrammarWarning
 from ._grammar import Grammar, Treebank
 from ._lattice import Lattice
 from ._listener import Listener
@@ -32,6 +32,7 @@ __all__ = [
     "Compound",
     "Database",
     "Error",
+    "FactWarning",
     "ForestRule",
     "Grammar",
     "GrammarWarning",

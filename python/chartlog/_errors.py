@@ -29,3 +29,7 @@ class Error(Exception):
 
 class GrammarWarning(UserWarning):
     """A grammar has a likely mistake, or its prefix weights are infinite."""
+
+
+class FactWarning(UserWarning):
+    """A line of a fact file may not have been read as it was meant."""

@@ -1,6 +1,6 @@
 //! Rule programs, and what follows from their facts.
 
-use crate::error::OrRaise;
+use crate::error::{self, OrRaise};
 use crate::interrupt::Interruptible;
 use crate::options::{self, Options};
 use crate::results::Count;
@@ -10,7 +10,12 @@ use pyo3::types::PyTuple;
 use std::path::PathBuf;
 
 type Row<'py> = Bound<'py, PyTuple>;
-type Fact<'py> = (String, Vec<Bound<'py, PyAny>>, Option<f64>);
+type Fact<'py> = FactOf<Bound<'py, PyAny>>;
+type FactOf<T> = (String, Vec<T>, Option<f64>);
+
+fn read(facts: Vec<Fact<'_>>) -> PyResult<Vec<FactOf<chartlog::Term>>> {
+    facts.into_iter().map(|(relation, row, weight)| Ok((relation, term::row(&row)?, weight))).collect()
+}
 
 #[pyclass(frozen)]
 pub struct Program(chartlog::Program);
@@ -38,6 +43,14 @@ impl Program {
     fn outputs(&self) -> Vec<&str> {
         self.0.outputs().collect()
     }
+
+    fn column_names(&self, relation: &str) -> PyResult<Vec<Option<&str>>> {
+        self.0.column_names(relation).or_raise()
+    }
+
+    fn expects_floats(&self, relation: &str, column: usize) -> bool {
+        self.0.expects_floats(relation, column)
+    }
 }
 
 #[derive(IntoPyObject)]
@@ -64,14 +77,18 @@ pub struct Database(Interruptible<chartlog::Database>);
 #[pymethods]
 impl Database {
     #[new]
-    fn new(py: Python<'_>, program: &Program, facts: Option<PathBuf>, given: Options) -> PyResult<Self> {
-        let options = options::engine(given)?;
-        let database = || {
-            let mut database = chartlog::Database::new(&program.0, &options)?;
-            if let Some(folder) = &facts {
-                database.insert_files(folder, None, &options.limits)?;
-            }
-            database.commit().map(|_| database)
+    fn new(
+        py: Python<'_>,
+        program: &Program,
+        folder: Option<PathBuf>,
+        facts: Vec<Fact<'_>>,
+        given: Options,
+    ) -> PyResult<Self> {
+        let (options, facts) = (options::engine(given)?, read(facts)?);
+        let facts = facts.iter().map(|(relation, row, weight)| (&**relation, &**row, *weight));
+        let database = || match &folder {
+            Some(folder) => chartlog::Database::from_files(&program.0, folder, None, &options),
+            None => chartlog::Database::from_facts(&program.0, facts, &options),
         };
         Interruptible::new(py, &options.interrupt, database).map(Self)
     }
@@ -83,9 +100,7 @@ impl Database {
         insert: Vec<Fact<'py>>,
         remove: Vec<Fact<'py>>,
     ) -> PyResult<Vec<(String, Row<'py>, Option<Value>)>> {
-        let read = |(relation, row, weight): Fact<'py>| Ok((relation, term::row(&row)?, weight));
-        let insert: Vec<_> = insert.into_iter().map(read).collect::<PyResult<_>>()?;
-        let remove: Vec<_> = remove.into_iter().map(read).collect::<PyResult<_>>()?;
+        let (insert, remove) = (read(insert)?, read(remove)?);
         let changes = self.0.long(py, |database| {
             for (relation, row, _) in &remove {
                 database.remove(relation, row).inspect_err(|_| database.discard())?;
@@ -97,6 +112,14 @@ impl Database {
         })?;
         let change = |it: chartlog::Change| Ok((it.relation, term::tuple(py, &it.row)?, it.value.map(value)));
         changes.into_iter().map(change).collect()
+    }
+
+    fn take_warnings(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.0.long(py, |database| Ok(database.take_warnings().iter().map(error::text).collect()))
+    }
+
+    fn write_files(&self, py: Python<'_>, folder: PathBuf) -> PyResult<String> {
+        self.0.long(py, |database| database.write_files(&folder))
     }
 
     fn rows<'py>(&self, py: Python<'py>, relation: &str) -> PyResult<Vec<(Row<'py>, Value)>> {

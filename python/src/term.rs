@@ -1,10 +1,10 @@
-//! The terms of rule programs: integers, strings, tuples for lists, and compounds.
+//! The terms of rule programs: integers, floats, strings, tuples for lists, and compounds.
 
 use crate::error::OrRaise;
 use chartlog::{Error, Term};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyString, PyTuple};
+use pyo3::types::{PyInt, PyList, PyString, PyTuple};
 
 /// The engine's bound. Terms are converted, compared and freed recursively.
 const MOST_NESTING: usize = 500;
@@ -59,7 +59,10 @@ fn term(value: &Bound<'_, PyAny>, room: usize) -> PyResult<Term> {
         let term = compound.get().term();
         if depth(&term) > room { too_deep() } else { Ok(term) }
     } else if !value.is_instance_of::<PyTuple>() && !value.is_instance_of::<PyList>() {
-        value.extract().map(Term::Int)
+        if value.is_instance_of::<PyInt>() || value.hasattr("__index__")? {
+            return value.extract().map(Term::Int);
+        }
+        Term::float(value.extract()?).ok_or_else(|| Error::error("a column cannot hold NaN")).or_raise()
     } else if room == 0 {
         too_deep()
     } else {
@@ -77,6 +80,7 @@ fn depth(term: &Term) -> usize {
 pub fn tuple<'py>(py: Python<'py>, terms: &[Term]) -> PyResult<Bound<'py, PyTuple>> {
     let value = |term: &Term| match term {
         Term::Int(value) => value.into_bound_py_any(py),
+        Term::Float(value) => value.get().into_bound_py_any(py),
         Term::Symbol(name) => (&**name).into_bound_py_any(py),
         Term::List(items) => tuple(py, items).map(Bound::into_any),
         Term::Compound(functor, arguments) => {

@@ -18,12 +18,19 @@ const LONGEST_NAME: usize = 200;
 pub struct Source {
     name: Arc<str>,
     text: Arc<str>,
+    /// How many lines of its file come before it.
+    lines_above: usize,
 }
 
 impl Source {
     /// `name` is what messages call the text, usually its path.
     pub fn new(name: impl Into<Arc<str>>, text: impl Into<Arc<str>>) -> Self {
-        Self { name: name.into(), text: text.into() }
+        Self { name: name.into(), text: text.into(), lines_above: 0 }
+    }
+
+    /// A part of a file that starts at this line, from 1.
+    pub fn from_line(name: impl Into<Arc<str>>, line: usize, text: impl Into<Arc<str>>) -> Self {
+        Self { lines_above: line.saturating_sub(1), ..Self::new(name, text) }
     }
 
     /// What messages call the text.
@@ -42,7 +49,7 @@ impl Source {
         let line_start = before.rfind('\n').map_or(0, |at| at + 1);
         Position {
             file: self.name.to_string(),
-            line: line_ends(before) + 1,
+            line: self.lines_above + line_ends(before) + 1,
             column: before[line_start..].chars().count() + 1,
         }
     }

@@ -115,6 +115,9 @@ pub enum Functor {
     And,
     Or,
     Xor,
+    /// Of numbers or of symbols, as is `Max`.
+    Min,
+    Max,
     /// A number of any type, or a symbol that spells one.
     Convert,
     /// The same bits.

@@ -17,7 +17,7 @@
 use crate::safety::{bound_by, has_value, unsafe_variable};
 use crate::scope::{Scope, Variables};
 use crate::syntax::{Aggregate, Aggregator, Atom, Comparison, Condition, Expr, Range, Rule, is_helper};
-use crate::{Diagnostic, Name, Span, Term};
+use crate::{Diagnostic, Function, Functor, Name, Span, Term};
 use std::collections::HashSet;
 
 /// Whether a rule has anything that the engine does not evaluate itself.
@@ -143,13 +143,13 @@ impl Lowering<'_> {
 
     /// `range(From, To, Step, From)`, and from each such row the next, for as long as it is short of `To`.
     fn range(&mut self, rule: &mut Rule, range: Range) {
-        let Range { bounds, add, zero, result, span } = range;
+        let Range { bounds, has_step, domain: numbers, result, span } = range;
         let variables: Variables = (0..3).map(|_| (self.name("#"), span.clone())).collect();
         let [from, to, step] = [0, 1, 2].map(|at| exprs(&variables).swap_remove(at));
         for (variable, bound) in exprs(&variables).into_iter().zip(bounds) {
             rule.conditions.push(Condition::Compare(Comparison::Equal, variable, bound));
         }
-        let (item, zero) = (Expr::Variable(result, span), Expr::Ground(zero));
+        let (item, zero) = (Expr::Variable(result, span), Expr::Ground(numbers.wrap(0)));
         let items = self.atom("range", vec![from.clone(), to.clone(), step.clone(), item.clone()]);
         let at = |item: &Expr| Atom {
             arguments: [&items.arguments[..3], std::slice::from_ref(item)].concat(),
@@ -163,10 +163,13 @@ impl Lowering<'_> {
         let compare = |comparison, left: &Expr, right: &Expr| {
             Condition::Compare(comparison, left.clone(), right.clone())
         };
-        let next = Expr::Apply(add, vec![item.clone(), step.clone()]);
         for before in [Comparison::Less, Comparison::Greater] {
-            let goes_there = compare(before, &zero, &step);
-            self.define(at(&from), [domain.clone(), vec![goes_there, compare(before, &from, &to)]].concat());
+            let functor =
+                if has_step || before == Comparison::Less { Functor::Add } else { Functor::Subtract };
+            let next = Expr::Apply(Function::Souffle(functor, numbers), vec![item.clone(), step.clone()]);
+            let mut starts = [domain.clone(), vec![compare(before, &from, &to)]].concat();
+            starts.extend(has_step.then(|| compare(before, &zero, &step)));
+            self.define(at(&from), starts);
             // A sum that wraps round, or that is rounded to where it was, has not moved on.
             let moves_on = [compare(before, &item, &next), compare(before, &next, &to)];
             self.define(at(&next), [Condition::Holds(items.clone())].into_iter().chain(moves_on).collect());

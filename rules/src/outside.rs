@@ -64,7 +64,7 @@ fn seed(rule: &Rule) -> Statements {
     let name = seed_name(&goal.relation);
     let (head, body) = (outside(&goal), vec![goal.renamed(name.clone())]);
     let rule = Rule::new(head, body, vec![Condition::Holds(goal)], source.clone());
-    let input = Declaration { name, arity: Some(arity), span, source };
+    let input = Declaration::new(name, Some(arity), span, source);
     Statements { rules: vec![rule], inputs: vec![input], ..Statements::default() }
 }
 

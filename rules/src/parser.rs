@@ -1,6 +1,7 @@
 //! Reads tokens into a syntax tree.
 
 use crate::lexer::{self, Kind, Token};
+use crate::schema::{Column, ColumnType};
 use crate::syntax::{
     Aggregate, Aggregator, Atom, Comparison, Condition, Declaration, Expr, Key, Rule, Statements,
 };
@@ -9,7 +10,7 @@ use crate::{CONS, Diagnostic, Function, Name, Source, Span, Term, TextFunction, 
 
 /// Terms and rule bodies are walked recursively, so their size is bounded.
 pub(crate) const MOST_NESTING: usize = 200;
-pub(crate) const MOST_ANTECEDENTS: usize = 64;
+const MOST_ANTECEDENTS: usize = 64;
 pub(crate) const MOST_NESTED_AGGREGATES: usize = 6;
 
 pub(crate) const COMPARISONS: &[(&str, Comparison)] = &[
@@ -29,17 +30,14 @@ const OPERATORS: &[&[(&str, Function)]] = &[
 
 type Parsed<T> = Result<T, Diagnostic>;
 
-impl Statements {
-    /// Reads a text, and checks only its syntax.
-    pub fn parse(source: &Source) -> Result<Self, Diagnostic> {
-        let mut parser = Parser::new(source)?;
-        let mut statements = Self::default();
-        loop {
-            match parser.peek().kind {
-                Kind::End => return Ok(statements),
-                Kind::Directive => parser.directive(&mut statements)?,
-                _ => statements.rules.push(parser.rule()?),
-            }
+pub fn statements(source: &Source) -> Parsed<Statements> {
+    let mut parser = Parser::new(source)?;
+    let mut statements = Statements::default();
+    loop {
+        match parser.peek().kind {
+            Kind::End => return Ok(statements),
+            Kind::Directive => parser.directive(&mut statements)?,
+            _ => statements.rules.push(parser.rule()?),
         }
     }
 }
@@ -97,7 +95,10 @@ impl<'a> Parser<'a> {
             }
             _ => {
                 let error = self.source.error(span, format!("unknown directive `{name}`"));
-                return Err(error.with_help("the directives are `.input`, `.output` and `.key`"));
+                return Err(error.with_help(match name {
+                    ".decl" => "declare columns as in `.input edge(from: symbol, to: symbol)`, or end the name of a program for Soufflé in .dl",
+                    _ => "the directives are `.input`, `.output` and `.key`",
+                }));
             }
         }
         if let Some(Condition::Aggregate(aggregate)) = self.aggregates.first() {
@@ -113,12 +114,37 @@ impl<'a> Parser<'a> {
 
     fn declaration(&mut self) -> Parsed<Declaration> {
         let (name, span) = self.relation()?;
-        let mut arity = None;
-        if self.eat("/") {
+        let (mut arity, mut columns) = (None, Vec::new());
+        if self.eat("(") {
+            columns = self.commas(Self::column)?;
+            arity = Some(columns.len());
+            self.expect(")")?;
+        } else if self.eat("/") {
             arity = Some(self.text().parse::<u8>().map_err(|_| self.expected("a number of columns"))?.into());
             self.advance();
         }
-        Ok(Declaration { name, arity, span, source: self.source.clone() })
+        Ok(Declaration { columns, ..Declaration::new(name, arity, span, self.source.clone()) })
+    }
+
+    /// `name: type`, or one of the two.
+    fn column(&mut self) -> Parsed<Column> {
+        let kind = |word: &str| ColumnType::NAMED.into_iter().find(|kind| kind.name() == word);
+        let name: Name = match &self.peek().kind {
+            Kind::Quoted(name) => name.as_str().into(),
+            Kind::Word | Kind::Variable => self.text().into(),
+            _ => return Err(self.expected("the name or the type of a column")),
+        };
+        let (word, _) = self.advance();
+        if !self.eat(":") {
+            return Ok(Column {
+                name: kind(word).is_none().then_some(name),
+                kind: kind(word).unwrap_or_default(),
+            });
+        }
+        let kind = kind(self.text())
+            .ok_or_else(|| self.expected("`symbol`, `number`, `integer`, `float` or `any`"))?;
+        self.advance();
+        Ok(Column { name: Some(name), kind })
     }
 
     fn rule(&mut self) -> Parsed<Rule> {
@@ -139,11 +165,7 @@ impl<'a> Parser<'a> {
         }
         conditions.append(&mut self.aggregates);
         let rule = Rule { weight, computed_weight, ..Rule::new(head, body, conditions, self.source.clone()) };
-        if size(&rule) > MOST_ANTECEDENTS {
-            return Err(
-                rule.error(format!("a rule may have at most {MOST_ANTECEDENTS} antecedents and conditions"))
-            );
-        }
+        check_size(&rule)?;
         if self.eat(".") { Ok(rule) } else { Err(self.expected("`.` to end the rule")) }
     }
 
@@ -255,7 +277,7 @@ impl<'a> Parser<'a> {
         let operand = match self.peek().kind.clone() {
             Kind::Number => self.number("")?,
             Kind::Variable => match self.advance() {
-                ("_", span) => Expr::Variable(format!("?{}", span.start).into(), span),
+                ("_", span) => Expr::Variable(format!("?#at{}", span.start).into(), span),
                 (name, span) => Expr::Variable(name.into(), span),
             },
             Kind::Word if !KEYWORDS.contains(&self.text()) => match Aggregator::named(self.text()) {
@@ -415,13 +437,18 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// The number of antecedents and conditions, with those inside aggregates.
-pub(crate) fn size(rule: &Rule) -> usize {
+/// The conditions inside aggregates count too.
+pub(crate) fn check_size(rule: &Rule) -> Parsed<()> {
     fn of_condition(condition: &Condition) -> usize {
         let Condition::Aggregate(aggregate) = condition else { return 1 };
         1 + aggregate.conditions.iter().map(of_condition).sum::<usize>()
     }
-    rule.body.len() + rule.conditions.iter().map(of_condition).sum::<usize>()
+    if rule.body.len() + rule.conditions.iter().map(of_condition).sum::<usize>() > MOST_ANTECEDENTS {
+        return Err(
+            rule.error(format!("a rule may have at most {MOST_ANTECEDENTS} antecedents and conditions"))
+        );
+    }
+    Ok(())
 }
 
 pub(crate) fn ground(items: &[Expr]) -> Option<Vec<Term>> {

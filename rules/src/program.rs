@@ -1,7 +1,8 @@
 //! A checked program.
 
-use crate::syntax::{Atom, Declaration, Key, Rule, Statements};
-use crate::{Diagnostic, Name, Source, Span, closest, lower, safety, strata};
+use crate::schema::{Column, FileOptions};
+use crate::syntax::{Atom, Declaration, Expr, Key, Rule, Statements};
+use crate::{Diagnostic, Name, Source, Span, Types, closest, lower, safety, strata};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
@@ -12,6 +13,8 @@ pub struct Relation {
     pub name: Name,
     /// Its number of columns.
     pub arity: usize,
+    /// As many as its arity.
+    pub columns: Vec<Column>,
     /// Whether it takes facts from outside.
     pub input: bool,
     /// Whether `.output` names it.
@@ -58,6 +61,26 @@ impl Program {
         &self.statements.rules
     }
 
+    /// Whether it was written in Soufflé's notation.
+    pub fn is_souffle(&self) -> bool {
+        self.statements.is_souffle
+    }
+
+    /// What reads and writes the values of its columns.
+    pub fn types(&self) -> &Types {
+        &self.statements.types
+    }
+
+    /// The options of each `.input` that names a relation.
+    pub fn input_files(&self, relation: &str) -> Vec<FileOptions> {
+        files(&self.statements.inputs, relation)
+    }
+
+    /// The options of each `.output` that names a relation.
+    pub fn output_files(&self, relation: &str) -> Vec<FileOptions> {
+        files(&self.statements.outputs, relation)
+    }
+
     /// The relations. A relation's id is its place here.
     pub fn relations(&self) -> &[Relation] {
         &self.relations
@@ -79,7 +102,7 @@ impl Program {
     }
 
     /// Checks statements that have been read or made.
-    pub fn check(statements: Statements) -> Result<Self, Diagnostic> {
+    pub fn check(mut statements: Statements) -> Result<Self, Diagnostic> {
         let mut program =
             Self { statements: Statements::default(), relations: Vec::new(), ids: HashMap::new() };
         program.define(&statements)?;
@@ -91,7 +114,7 @@ impl Program {
                 safety::check_rule(rule)?;
             }
         }
-        for Declaration { name, arity, span, source } in &statements.outputs {
+        for Declaration { name, arity, span, source, .. } in &statements.outputs {
             program.resolve(name, *arity, source, span)?.output = true;
         }
         for key in &statements.keys {
@@ -102,6 +125,7 @@ impl Program {
                 return Err(key.source.error(span.clone(), format!("`{relation}` already has a key")));
             }
         }
+        program.declare_columns(&mut statements)?;
         program.statements = statements;
         for (id, stratum) in strata::stratify(program.rules(), &program.ids)?.into_iter().enumerate() {
             program.relations[id].stratum = stratum;
@@ -129,13 +153,16 @@ impl Program {
 
     /// Enters the inputs and the heads. An input that has no arity and is never used is left out.
     fn define(&mut self, statements: &Statements) -> Result<(), Diagnostic> {
+        for Declaration { name, columns, .. } in &statements.declared {
+            self.enter(name, columns.len());
+        }
         let mut first_use = HashMap::new();
         for rule in &statements.rules {
             for atom in std::iter::once(&rule.head).chain(rule.reads().map(|(atom, _)| atom)) {
                 first_use.entry(&atom.relation).or_insert(atom.arguments.len());
             }
         }
-        for Declaration { name, arity, span, source } in &statements.inputs {
+        for Declaration { name, arity, span, source, .. } in &statements.inputs {
             if let Some(columns) = arity.or_else(|| first_use.get(name).copied()) {
                 self.enter(name, columns);
                 self.resolve(name, *arity, source, span)?.input = true;
@@ -148,11 +175,50 @@ impl Program {
         Ok(())
     }
 
+    /// Also gives the constants in those columns their types.
+    fn declare_columns(&mut self, statements: &mut Statements) -> Result<(), Diagnostic> {
+        let declarations = statements.declared.iter().chain(&statements.inputs).chain(&statements.outputs);
+        for Declaration { name, columns, span, source, .. } in
+            declarations.filter(|it| !it.columns.is_empty())
+        {
+            let known = &mut self.resolve(name, None, source, span)?.columns;
+            if known != columns && known.iter().any(|column| *column != Column::default()) {
+                return Err(source.error(span.clone(), format!("`{name}` already has other columns")));
+            }
+            known.clone_from(columns);
+        }
+        for rule in &mut statements.rules {
+            let source = rule.source.clone();
+            for Atom { relation, arguments, span } in rule.atoms_mut() {
+                for (argument, Column { kind, .. }) in
+                    arguments.iter_mut().zip(&self.relations[self.ids[relation]].columns)
+                {
+                    let Expr::Ground(term) = argument else { continue };
+                    let message =
+                        || format!("wrong type: `{term}` is in a column of the type `{}`", kind.name());
+                    *term = statements
+                        .types
+                        .conform(kind, term)
+                        .ok_or_else(|| source.error(span.clone(), message()))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn enter(&mut self, name: &Name, arity: usize) {
         self.ids.entry(name.clone()).or_insert_with(|| {
             let name = name.clone();
-            let relation =
-                Relation { name, arity, input: false, output: false, derived: false, stratum: 0, key: None };
+            let relation = Relation {
+                name,
+                arity,
+                columns: vec![Column::default(); arity],
+                input: false,
+                output: false,
+                derived: false,
+                stratum: 0,
+                key: None,
+            };
             self.relations.push(relation);
             self.relations.len() - 1
         });
@@ -181,4 +247,15 @@ impl Program {
         }
         Ok(relation)
     }
+}
+
+/// Each once.
+fn files(declarations: &[Declaration], relation: &str) -> Vec<FileOptions> {
+    let mut files = Vec::new();
+    for Declaration { file, .. } in declarations.iter().filter(|it| &*it.name == relation) {
+        if !files.contains(file) {
+            files.push(file.clone());
+        }
+    }
+    files
 }

@@ -5,7 +5,7 @@
 //! the rows that have the greatest `Mark`.
 
 use crate::safety::{bound_by, has_value};
-use crate::syntax::{Aggregate, Aggregator, Comparison, Condition, Expr, Rule, is_wildcard};
+use crate::syntax::{Aggregate, Comparison, Condition, Expr, Rule, is_wildcard};
 use crate::{Diagnostic, Name, Span};
 use std::collections::HashSet;
 
@@ -26,19 +26,18 @@ impl Scope {
     /// The scope of each aggregate of a rule, in order.
     pub fn of_aggregates(rule: &mut Rule) -> Result<Vec<Self>, Diagnostic> {
         let bound = bound_by(&rule.body, &rule.conditions, HashSet::new());
-        let mut lifted = Vec::new();
+        let (outside, mut lifted) = (outside_aggregates(rule), Vec::new());
         for condition in &mut rule.conditions {
             if let Condition::Aggregate(aggregate) = condition {
                 shadow(aggregate, &bound);
                 lift_functions(aggregate, &bound, &mut lifted);
+                lift_witnesses(aggregate, &|name| has(&outside, name) && !bound.contains(name), &mut lifted);
             }
         }
         rule.conditions.append(&mut lifted);
 
         let bound = bound_by(&rule.body, &rule.conditions, HashSet::new());
-        let mut outside = surface(&rule.conditions);
-        let arguments = rule.body.iter().chain([&rule.head]).flat_map(|atom| &atom.arguments);
-        arguments.chain(&rule.computed_weight).for_each(|term| collect(term, &mut outside));
+        let outside = outside_aggregates(rule);
         let aggregates = rule.conditions.iter().filter_map(|condition| match condition {
             Condition::Aggregate(aggregate) => Some(aggregate),
             _ => None,
@@ -59,7 +58,7 @@ impl Scope {
     }
 
     fn new(aggregate: &Aggregate, outside: &Variables, bound: &HashSet<Name>) -> Self {
-        let picks_rows = matches!(aggregate.aggregator, Aggregator::Min | Aggregator::Max);
+        let picks_rows = aggregate.aggregator.picks_rows();
         let within = bound_by(&[], &aggregate.conditions, HashSet::new());
         let (surface, mut all) = (surface(&aggregate.conditions), Variables::new());
         aggregate.visit(&mut |term| collect(term, &mut all));
@@ -107,6 +106,28 @@ fn lift_functions(aggregate: &mut Aggregate, bound: &HashSet<Name>, lifted: &mut
             }
         }
     }
+}
+
+/// Copies out of a `count` or a `sum` each `min` or `max` that the rule takes a witness from, since that is then
+/// part of the group.
+fn lift_witnesses(aggregate: &Aggregate, is_wanted: &dyn Fn(&str) -> bool, lifted: &mut Vec<Condition>) {
+    let own = surface(&aggregate.conditions);
+    for condition in aggregate.conditions.iter().filter(|_| !aggregate.aggregator.picks_rows()) {
+        let (Condition::Aggregate(inner), mut used) = (condition, Variables::new()) else { continue };
+        inner.visit(&mut |term| collect(term, &mut used));
+        let is_apart = used.iter().all(|(name, _)| !has(&own, name));
+        if inner.aggregator.picks_rows() && is_apart && used.iter().any(|(name, _)| is_wanted(name)) {
+            let result = format!("{}.copy", inner.result).into();
+            lifted.push(Condition::Aggregate(Aggregate { result, ..(**inner).clone() }.into()));
+        }
+    }
+}
+
+fn outside_aggregates(rule: &Rule) -> Variables {
+    let mut outside = surface(&rule.conditions);
+    let arguments = rule.body.iter().chain([&rule.head]).flat_map(|atom| &atom.arguments);
+    arguments.chain(&rule.computed_weight).for_each(|term| collect(term, &mut outside));
+    outside
 }
 
 /// The variables of some conditions, other than those that stand only inside aggregates.

@@ -1,6 +1,7 @@
 //! The syntax tree of a rule program.
 
-use crate::{Diagnostic, Function, Name, Source, Span, Term};
+use crate::schema::{Column, FileOptions};
+use crate::{Diagnostic, Domain, Function, Name, Source, Span, Term, Types};
 use serde::{Deserialize, Serialize};
 
 /// A term that may hold variables and functions.
@@ -58,7 +59,7 @@ pub fn is_helper(relation: &str) -> bool {
 
 /// Whether a variable was written `_`.
 pub fn is_wildcard(variable: &str) -> bool {
-    variable.starts_with('?')
+    variable.starts_with("?#")
 }
 
 /// A relation applied to terms.
@@ -152,6 +153,11 @@ impl Aggregator {
         ["count", "sum", "min", "max", "mean"][self as usize]
     }
 
+    /// Whether its result is the value of some of the rows.
+    pub fn picks_rows(self) -> bool {
+        matches!(self, Self::Min | Self::Max)
+    }
+
     pub(crate) fn named(word: &str) -> Option<Self> {
         [Self::Count, Self::Sum, Self::Min, Self::Max, Self::Mean].into_iter().find(|it| it.name() == word)
     }
@@ -203,10 +209,10 @@ impl Aggregate {
 pub struct Range {
     /// The first value, the one that is not reached, and the step.
     pub bounds: [Expr; 3],
-    /// What adds the step.
-    pub add: Function,
-    /// The step that goes nowhere.
-    pub zero: Term,
+    /// Whether the step is written. If not, it is taken in whichever direction leads to the end.
+    pub has_step: bool,
+    /// The type of the values.
+    pub domain: Domain,
     /// The variable that stands for the range in its rule.
     pub result: Name,
     /// Where its first word is.
@@ -247,12 +253,17 @@ impl Rule {
         self.body.iter().map(|atom| (atom, false)).chain(conditions)
     }
 
+    /// Whether it has no antecedent and no condition.
+    pub fn is_fact(&self) -> bool {
+        self.body.is_empty() && self.conditions.is_empty()
+    }
+
     /// An error at the rule's head.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         self.source.error(self.head.span.clone(), message)
     }
 
-    fn atoms_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
+    pub(crate) fn atoms_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
         let conditions = self.conditions.iter_mut().flat_map(Condition::atoms_mut);
         std::iter::once(&mut self.head).chain(&mut self.body).chain(conditions)
     }
@@ -283,14 +294,23 @@ impl Key {
     }
 }
 
-/// A relation named by `.input` or `.output`.
+/// A relation named by `.input`, `.output` or `.decl`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Declaration {
     pub name: Name,
     pub arity: Option<usize>,
+    /// None, unless they are written.
+    pub columns: Vec<Column>,
+    pub file: FileOptions,
     pub span: Span,
     #[serde(skip)]
     pub source: Source,
+}
+
+impl Declaration {
+    pub(crate) fn new(name: Name, arity: Option<usize>, span: Span, source: Source) -> Self {
+        Self { name, arity, columns: Vec::new(), file: FileOptions::default(), span, source }
+    }
 }
 
 /// A program as written, not yet checked.
@@ -300,6 +320,10 @@ pub struct Statements {
     pub(crate) inputs: Vec<Declaration>,
     pub(crate) outputs: Vec<Declaration>,
     pub(crate) keys: Vec<Key>,
+    /// Soufflé's `.decl`s. Such a relation exists even if nothing gives it a row.
+    pub(crate) declared: Vec<Declaration>,
+    pub(crate) types: Types,
+    pub(crate) is_souffle: bool,
 }
 
 impl Statements {
@@ -320,5 +344,7 @@ impl Statements {
         self.inputs.append(&mut other.inputs);
         self.outputs.append(&mut other.outputs);
         self.keys.append(&mut other.keys);
+        self.declared.append(&mut other.declared);
+        self.types.0.append(&mut other.types.0);
     }
 }

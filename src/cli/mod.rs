@@ -20,6 +20,7 @@ mod run;
 mod sentences;
 mod session;
 mod train;
+mod updates;
 mod watcher;
 
 use clap::Parser as _;

@@ -2,27 +2,25 @@
 
 use super::cluster::ClusterFlags;
 use super::flags::EngineFlags;
-use super::output::{Outcome, plain, say};
+use super::output::{Outcome, plain, remark, report, say};
 use super::protocol::{read_request, serve};
+use super::updates::Update;
 use chartlog::{Database, Error, Options, Program, ProofLine, SemiringKind, Term, Value};
 use chartlog_engine::Item;
-use chartlog_parsers::text::write_atomically;
-use serde::Deserialize;
 use serde_json::json;
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A .rules file
+    /// A .rules file, or a .dl file in Soufflé's notation
     program: PathBuf,
-    /// A folder with NAME.facts for each input
+    /// A folder with NAME.facts, NAME.csv or NAME.tsv for each input
     #[arg(long, value_name = "DIR")]
     facts: Option<PathBuf>,
     /// Writes NAME.csv in this folder for each output, in place of printing them
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// Then takes insertions and removals as JSON lines, and answers each with what changed
+    /// Then takes insertions, removals and batches of them as JSON lines, and answers each with what changed
     #[arg(long)]
     updates: bool,
     /// Prints the best proof of a fact, such as 'path(a, c)', in place of the outputs
@@ -32,23 +30,6 @@ pub struct Arguments {
     flags: EngineFlags,
     #[command(flatten)]
     cluster: ClusterFlags,
-}
-
-#[derive(Deserialize)]
-#[serde(tag = "op", rename_all = "snake_case", deny_unknown_fields)]
-enum Update {
-    Insert {
-        relation: String,
-        row: Vec<serde_json::Value>,
-        weight: Option<f64>,
-    },
-    Remove {
-        relation: String,
-        row: Vec<serde_json::Value>,
-        /// A row is removed whatever its weight.
-        #[serde(rename = "weight")]
-        _weight: Option<f64>,
-    },
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -64,15 +45,20 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let mut database = arguments.evaluate(&program, &options)?;
     match &arguments.output {
-        Some(folder) => write(folder, &program, &mut database)?,
+        Some(folder) => write(folder, &mut database, !arguments.updates)?,
         // Standard output is then for the replies alone.
         None if arguments.updates => {}
         None => print(&program, &mut database, arguments.flags.json)?,
     }
     if arguments.updates {
-        serve(&arguments.flags, |request, reply| update(&mut database, read_request(request)?, reply))?;
+        serve(&arguments.flags, |request, reply| {
+            let changes = read_request::<Update>(request)?.apply(&program, &mut database)?;
+            reply["changes"] =
+                changes.iter().map(|it| record(&it.relation, &it.row, it.value.as_ref())).collect();
+            Ok(())
+        })?;
         if let Some(folder) = &arguments.output {
-            write(folder, &program, &mut database)?;
+            write(folder, &mut database, false)?;
         }
     }
     Ok(())
@@ -80,45 +66,20 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 impl Arguments {
     fn evaluate(&self, program: &Program, options: &Options) -> Result<Database, Error> {
-        let mut database = Database::new(program, options)?;
-        if let Some(folder) = &self.facts {
-            database.insert_files(folder, self.flags.encoding, &options.limits)?;
-        }
-        database.apply()?;
+        let Some(folder) = &self.facts else { return Database::new(program, options) };
+        let mut database = Database::from_files(program, folder, self.flags.encoding, options)?;
+        database.take_warnings().iter().for_each(report);
         Ok(database)
     }
 }
 
-/// Adds a row and its value as a line of a file. A symbol is written bare, unless it would break the line.
-fn push_line(text: &mut String, row: &[Term], value: &Value) {
-    for term in row {
-        match term.as_symbol().filter(|bare| !bare.contains(['\t', '\n', '\r'])) {
-            Some(bare) => text.push_str(bare),
-            None => _ = write!(text, "{term}"),
-        }
-        text.push('\t');
+fn write(folder: &Path, database: &mut Database, may_print: bool) -> Outcome {
+    match database.write_files(folder)?.strip_suffix('\n') {
+        Some(printed) if may_print => say(plain(printed))?,
+        Some(printed) => remark(plain(printed)),
+        None => {}
     }
-    if *value != Value::True {
-        _ = write!(text, "{value}");
-    } else if row.is_empty() {
-        text.push_str("()");
-    } else {
-        text.pop();
-    }
-    text.push('\n');
-}
-
-fn write(folder: &Path, program: &Program, database: &mut Database) -> Result<(), Error> {
-    std::fs::create_dir_all(folder)
-        .map_err(|error| Error::error(format!("cannot make the folder {}: {error}", folder.display())))?;
-    program.outputs().try_for_each(|relation| {
-        let mut text = String::new();
-        database.each_row::<Error>(relation, |row, value| {
-            push_line(&mut text, row, &value);
-            Ok(())
-        })?;
-        write_atomically(&folder.join(format!("{relation}.csv")), text.as_bytes())
-    })
+    Ok(())
 }
 
 fn print(program: &Program, database: &mut Database, as_json: bool) -> Outcome {
@@ -163,29 +124,10 @@ fn record(relation: &str, row: &[Term], value: Option<&Value>) -> serde_json::Va
     json!({"relation": relation, "row": columns(row), "value": value})
 }
 
-fn update(database: &mut Database, update: Update, reply: &mut serde_json::Value) -> Result<(), Error> {
-    let term = |column: &serde_json::Value| {
-        let term = column.as_i64().map(Term::Int).or_else(|| column.as_str().map(Term::from_field));
-        term.ok_or_else(|| Error::error(format!("a column is a string or an integer, not {column}")))
-    };
-    let terms = |row: &[serde_json::Value]| row.iter().map(term).collect::<Result<Vec<Term>, Error>>();
-    match update {
-        Update::Insert { relation, row, weight } => database.insert(&relation, &terms(&row)?, weight)?,
-        Update::Remove { relation, row, .. } => database.remove(&relation, &terms(&row)?)?,
-    }
-    let changes = database.commit()?;
-    reply["changes"] = changes.iter().map(|it| record(&it.relation, &it.row, it.value.as_ref())).collect();
-    Ok(())
-}
-
 fn explain(arguments: &Arguments, program: &Program, mut options: Options, fact: &str) -> Outcome {
     /// Deeper lines are indented no further, which keeps a long proof linear in size.
     const INDENTS: usize = 100;
-    let (relation, row) = match Term::parse("--explain", fact)? {
-        Term::Compound(relation, row) => (relation, row.to_vec()),
-        Term::Symbol(relation) => (relation, Vec::new()),
-        _ => return Err(Error::error("--explain takes a fact, such as path(a, c)").into()),
-    };
+    let Item { relation, row } = program.read_fact("--explain", fact)?;
     if !matches!(options.semiring, SemiringKind::Boolean | SemiringKind::Counting | SemiringKind::Tropical) {
         options.semiring = SemiringKind::Viterbi;
     }

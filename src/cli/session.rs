@@ -22,7 +22,7 @@ pub struct Arguments {
 
 #[derive(Deserialize)]
 #[serde(tag = "op", rename_all = "snake_case", deny_unknown_fields)]
-enum Request {
+pub enum Request {
     Push { word: Option<String>, words: Option<Vec<String>>, alternatives: Option<Vec<Alternative>> },
     Pop { count: Option<usize> },
     Set { words: Vec<String> },
@@ -39,7 +39,7 @@ enum Request {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Alternative {
+pub struct Alternative {
     word: String,
     weight: Option<f64>,
 }

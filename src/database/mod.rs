@@ -1,18 +1,20 @@
 //! Any rule program, on facts that come and go.
 
 mod facts;
+mod output;
 mod program;
 mod value;
 
 pub use program::Program;
 pub use value::Value;
 
-use crate::{Error, Options, SemiringKind, Term};
+use crate::{Encoding, Error, Options, SemiringKind, Term};
 use chartlog_engine::semiring::{
     Boolean, Counting, ForestSemiring, Inside, NBest, Semiring, Tropical, Viterbi, ViterbiDerivation, Wide,
 };
 use chartlog_engine::{Demand, Engine, Proofs, Space};
 use chartlog_rules::syntax::is_helper;
+use std::path::Path;
 
 /// How many derivations the n-best semiring keeps in a database.
 const DERIVATIONS: usize = 5;
@@ -48,11 +50,41 @@ pub struct Database<V = Value> {
     program: Program,
     kind: Option<SemiringKind>,
     backend: Box<dyn Backend<V>>,
+    warnings: Vec<Error>,
 }
 
 impl Database {
     /// A database under the semiring that `options` names.
     pub fn new(program: &Program, options: &Options) -> Result<Self, Error> {
+        Self::staging(program, options)?.started()
+    }
+
+    /// One that starts from the files in a folder, as [`Database::insert_files`] reads them. The program
+    /// never runs without them, so it may be one that only its facts bring to an end.
+    pub fn from_files(
+        program: &Program,
+        folder: impl AsRef<Path>,
+        encoding: Option<Encoding>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut database = Self::staging(program, options)?;
+        database.insert_files(folder, encoding, &options.limits)?;
+        database.started()
+    }
+
+    /// Likewise one that starts from some facts: each a relation, a row and any weight.
+    pub fn from_facts<'a>(
+        program: &Program,
+        facts: impl IntoIterator<Item = (&'a str, &'a [Term], Option<f64>)>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut database = Self::staging(program, options)?;
+        facts.into_iter().try_for_each(|(relation, row, weight)| database.insert(relation, row, weight))?;
+        database.started()
+    }
+
+    /// It takes facts, but has yet to be started.
+    fn staging(program: &Program, options: &Options) -> Result<Self, Error> {
         let derivations = |list: &[_]| Value::Derivations(list.to_vec());
         let mut database = match options.semiring {
             SemiringKind::Boolean => Self::start(program, Boolean, |_| Value::True, options),
@@ -82,7 +114,12 @@ impl<V: Clone + 'static> Database<V> {
         semiring: impl Semiring<Weight = V>,
         options: &Options,
     ) -> Result<Self, Error> {
-        Self::start(program, semiring, V::clone, options)
+        Self::start(program, semiring, V::clone, options)?.started()
+    }
+
+    fn started(mut self) -> Result<Self, Error> {
+        self.apply()?;
+        Ok(self)
     }
 
     fn start<S: Semiring>(
@@ -96,13 +133,17 @@ impl<V: Clone + 'static> Database<V> {
         let options = chartlog_engine::Options { local, demands, runtime: options.runtime() };
         let mut engine = Engine::new(program.rules.clone(), semiring, options)?;
         let space = engine.open();
-        engine.apply()?;
         let backend = Box::new(TypedBackend { engine, space, convert });
-        Ok(Self { program: program.clone(), kind: None, backend })
+        Ok(Self { program: program.clone(), kind: None, backend, warnings: Vec::new() })
     }
 
     /// Stages a fact, or a new weight for one. Without a weight it has the semiring's one.
+    /// A value is converted to the declared type of its column.
     pub fn insert(&mut self, relation: &str, row: &[Term], weight: Option<f64>) -> Result<(), Error> {
+        self.stage(relation, &self.program.conform(relation, row)?, weight)
+    }
+
+    fn stage(&mut self, relation: &str, row: &[Term], weight: Option<f64>) -> Result<(), Error> {
         if let Some(weight) = weight.filter(|weight| !weight.is_finite()) {
             return Err(Error::error(format!("the weight {weight} is not a finite number")));
         }
@@ -111,11 +152,17 @@ impl<V: Clone + 'static> Database<V> {
 
     /// Stages the removal of a fact, which must be there.
     pub fn remove(&mut self, relation: &str, row: &[Term]) -> Result<(), Error> {
-        if self.backend.remove(relation, row)? {
+        let row = self.program.conform(relation, row)?;
+        let removed = self.backend.remove(relation, &row);
+        if matches!(removed, Ok(true)) {
             return Ok(());
         }
-        let fact = chartlog_engine::Item { relation: relation.into(), row: row.to_vec() };
-        Err(Error::error(format!("no fact {fact}")))
+        let fact = chartlog_engine::Item { relation: relation.into(), row: row.into() };
+        Err(self
+            .program
+            .stated(&fact)
+            .or(removed.err())
+            .unwrap_or_else(|| Error::error(format!("no fact {fact}"))))
     }
 
     /// Forgets what is staged.
@@ -171,7 +218,7 @@ impl<V: Clone + 'static> Database<V> {
             ));
         }
         self.program.check_output(relation, Some(row.len()))?;
-        let Proofs { items, proofs } = self.backend.prove(relation, row)?;
+        let Proofs { items, proofs } = self.backend.prove(relation, &self.program.conform(relation, row)?)?;
         // The steps are in preorder, so this stack holds the depth of each antecedent that is still to come.
         let mut depths = vec![0];
         let lines = proofs.iter().flat_map(|proof| &proof.steps).map(|step| {

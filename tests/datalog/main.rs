@@ -1,9 +1,17 @@
 //! Rule programs as a database: the language, Soufflé's notation and fact files.
 
 mod aggregates;
+#[path = "../support/data.rs"]
+mod data;
+mod files;
 mod functions;
+mod souffle;
+mod updates;
 
 use chartlog::{Database, Error, Item, Options, Program, SemiringKind, Value};
+use std::io::Write;
+use std::process::{Command, Stdio};
+use tempfile::TempDir;
 
 fn options(semiring: SemiringKind) -> Options {
     let mut options = Options::default();
@@ -32,4 +40,21 @@ fn run_under(semiring: SemiringKind, name: &str, text: &str) -> Result<String, E
 fn o(text: &str) -> String {
     run_under(SemiringKind::Boolean, "p.rules", &format!("{text}\n.output o"))
         .unwrap_or_else(|error| error.to_string())
+}
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+/// Standard output and standard error of `chartlog run` in a folder.
+fn run(folder: &TempDir, arguments: &[&str], input: &str) -> (String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_chartlog"));
+    command.current_dir(folder).arg("run").args(arguments);
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
 }

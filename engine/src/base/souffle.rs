@@ -18,6 +18,8 @@ pub fn functor(functor: Functor, domain: Domain, arguments: &[Term]) -> Result<O
             Some(format!("{:.6}", value.get() as f32).as_str().into())
         }
         (Functor::ToString, [Term::Int(value)]) => Some(value.to_string().as_str().into()),
+        (Functor::Min, _) => arguments.iter().min().cloned(),
+        (Functor::Max, _) => arguments.iter().max().cloned(),
         (Functor::Length, [Term::Symbol(text)]) => Some(Term::Int(text.len() as i64)),
         (Functor::Substring, [Term::Symbol(text), Term::Int(from), Term::Int(length)]) => {
             // A negative number is a very large one here.

@@ -113,6 +113,17 @@ impl Lines {
         }
         let encoding = self.encoding.unwrap_or(Encoding::UTF_8);
         let (mut line, mut unit, mut filled, width) = (Vec::new(), [0; 2], 0, encoding.unit());
+        // Most lines lie whole in the buffer.
+        let buffer = self.reader.buffer();
+        if width == 1
+            && !self.after_return
+            && let Some(end) = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'))
+        {
+            self.after_return = buffer[end] == b'\r';
+            line.extend_from_slice(&buffer[..end]);
+            self.reader.consume(end + 1);
+            return Ok(Some(line));
+        }
         for byte in self.reader.by_ref().bytes() {
             unit[filled] = byte?;
             filled += 1;
@@ -137,6 +148,11 @@ impl Lines {
     fn decode(&self, bytes: &[u8]) -> Result<String, String> {
         if bytes.len() > self.max_line_size {
             return Err(refusal("the line's size in bytes", self.max_line_size, "--max-line-size"));
+        }
+        if self.encoding.is_none_or(|encoding| encoding == Encoding::UTF_8)
+            && let Ok(text) = str::from_utf8(bytes)
+        {
+            return Ok(clean(text).into_owned());
         }
         let encoding = self.encoding.unwrap_or_else(|| Encoding::guess(bytes));
         let text = encoding

@@ -1,0 +1,209 @@
+//! Soufflé's notation: its own test programs, and what they leave out.
+
+use crate::data::data;
+use crate::{folder, options, run, run_under, shown};
+use chartlog::{Database, Options, Program, SemiringKind, Term};
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Each program, and the folder of its facts.
+fn published() -> Vec<(Program, PathBuf)> {
+    let folders = data("souffle").into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
+    let load = |folder: PathBuf| {
+        let path = folder.join(folder.file_name().unwrap()).with_extension("dl");
+        (Program::load(path).unwrap(), folder.join("facts"))
+    };
+    folders.map(|entry| entry.unwrap().path()).map(load).collect()
+}
+
+fn sorted_lines(path: &Path) -> Vec<String> {
+    let mut lines: Vec<String> = fs::read_to_string(path).unwrap().lines().map(str::to_owned).collect();
+    lines.sort();
+    lines
+}
+
+/// The files beside the program that it does not write as they are.
+fn wrong_outputs(program: &Program, facts: &Path, options: &Options) -> Vec<PathBuf> {
+    let (mut database, out) = (Database::from_files(program, facts, None, options).unwrap(), folder(&[]));
+    database.write_files(&out).unwrap();
+    let files =
+        fs::read_dir(Path::new(program.name()).parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
+    let mut expected: Vec<PathBuf> =
+        files.filter(|path| path.extension().is_some_and(|it| it == "csv")).collect();
+    assert!(!expected.is_empty(), "{}", program.name());
+    expected.retain(|path| sorted_lines(path) != sorted_lines(&out.path().join(path.file_name().unwrap())));
+    expected
+}
+
+#[test]
+fn the_published_programs_give_their_outputs() {
+    let hmmer = data("datalog/hmmer").map(|folder| (Program::load(folder.join("hmmer.dl")).unwrap(), folder));
+    let options = options(SemiringKind::Boolean);
+    let wrong = published()
+        .into_iter()
+        .chain(hmmer)
+        .flat_map(|(program, facts)| wrong_outputs(&program, &facts, &options));
+    assert_eq!(wrong.collect::<Vec<_>>(), Vec::<PathBuf>::new());
+}
+
+#[test]
+fn a_history_of_updates_ends_as_a_fresh_run() {
+    // Some programs never end once the fact that bounds them is gone.
+    let mut options = options(SemiringKind::Boolean);
+    options.limits.max_chart_size = 8;
+    options.limits.max_steps = 30_000_000;
+    for (program, folder) in published().into_iter().filter(|(_, folder)| folder.is_dir()) {
+        let mut facts: Vec<(&str, Vec<Term>)> = Vec::new();
+        for (name, arity) in program.inputs() {
+            for line in sorted_lines(&folder.join(format!("{name}.facts"))) {
+                let fields = line.split('\t').take(arity).enumerate();
+                facts.push((
+                    name,
+                    fields.map(|(at, text)| program.read_field(name, at, text).unwrap()).collect(),
+                ));
+            }
+        }
+        facts.dedup();
+        let fresh = |present: &[bool]| {
+            let facts = facts.iter().zip(present).filter(|(_, is_there)| **is_there);
+            Database::from_facts(&program, facts.map(|((name, row), _)| (*name, &**row, None)), &options)
+        };
+        let (mut present, mut random) = (vec![true; facts.len()], StdRng::seed_from_u64(1));
+        let mut database = fresh(&present).unwrap();
+        // A few facts, so that each goes and comes back often.
+        let mut chosen: Vec<usize> =
+            (0..facts.len().min(8)).map(|_| random.random_range(0..facts.len())).collect();
+        for step in 1..=24 {
+            if chosen.is_empty() {
+                break;
+            }
+            let at = chosen[random.random_range(0..chosen.len())];
+            let (name, row) = &facts[at];
+            present[at] = !present[at];
+            if present[at] { database.insert(name, row, None) } else { database.remove(name, row) }.unwrap();
+            if database.commit().is_err() {
+                assert!(fresh(&present).is_err(), "{}", program.name());
+                present[at] = !present[at];
+                chosen.retain(|&other| other != at);
+            }
+            if step % 12 == 0 || chosen.is_empty() {
+                assert!(
+                    shown(&program, &mut database) == shown(&program, &mut fresh(&present).unwrap()),
+                    "{}",
+                    program.name()
+                );
+            }
+        }
+    }
+}
+
+fn o(columns: &str, text: &str) -> String {
+    let text = format!(".decl o({columns})\n.output o\n.decl n(x: number)\nn(1). n(2). n(3).\n{text}");
+    run_under(SemiringKind::Boolean, "p.dl", &text).unwrap_or_else(|error| error.to_string())
+}
+
+#[test]
+fn forms_that_the_published_programs_lack() {
+    for (text, rows) in [
+        (
+            "o(2147483647 + 1). o(-7 % 2). o(-1 bshru 28). o(-2 ^ 2). o(0b11 lxor 0). o(to_number(\"12ab\")).",
+            "o(-2147483648) o(-4) o(-1) o(1) o(12) o(15)",
+        ),
+        ("o(as(4294967295u, number)). o(strlen(\"é\")).", "o(-1) o(2)"),
+        ("o(?x) :- n(?x), !(?x = 1 ; ?x > 2, true), (?x + 1) * 2 > 0. .plan 0: (1)", "o(2)"),
+        ("o(x) :- x = range(5, 3) ; x = range(10, 15, 4) ; x = range(20, 30, -1).", "o(4) o(5) o(10) o(14)"),
+        ("o(3). o(y) :- o(x), y = range(x - 1, x), y > 0.", "o(1) o(2) o(3)"),
+        (
+            ".decl e(a: number, b: number) eqrel brie e(1, 2). e(3, 2). e(4, 5). o(y) :- e(1, y).",
+            "o(1) o(2) o(3)",
+        ),
+        (
+            ".type T = L {} | N {l: T, v: number} .decl t(t: T) t($N($N($L(), 7), 8)). o(v) :- t($N($N(_, v), _)).",
+            "o(7)",
+        ),
+        (
+            ".comp C<T> { .type P = [a: T] .decl r(p: P) r([4]). } .init c = C<number> o(x) :- c.r([x]).",
+            "o(4)",
+        ),
+        (
+            "o(1) :- contains(\"b\", \"abc\"), min(\"b\", \"a\") = \"a\". o(2) :- contains(\"abc\", \"b\").",
+            "o(1)",
+        ),
+        (
+            ".decl s(a: number, b: number) inline s(x, y) :- y = x + 1 ; y = 0, x > 2. o(z) :- n(x), s(x, y), s(y, z).",
+            "o(0) o(1) o(3) o(4) o(5)",
+        ),
+        // With a second atom, Soufflé counts the values of the named variables only.
+        ("o(count : n(_)). o(10 + count : { n(_), n(x), x < 3 }).", "o(3) o(12)"),
+    ] {
+        assert_eq!(o("x: number", text), rows, "{text}");
+    }
+    assert_eq!(
+        o("x: float", "o(0.1 + 0.2). o(1 / 2). o(sum to_float(x) : { n(x), x > 5 })."),
+        "o(0.0) o(0.3) o(0.5)"
+    );
+}
+
+#[test]
+fn the_rest_is_refused_by_name() {
+    for (text, message) in [
+        ("#include \"a.dl\"", "5:1: the preprocessor"),
+        (".decl c(a: number) choice-domain a", "choice"),
+        ("n(x) <= n(y) :- x < y.", "subsumption"),
+        (".functor f(a: number): number", "user-defined functor"),
+        ("o(@f(1)).", "user-defined functor `@f`"),
+        ("o(ord(\"a\")).", "`ord` is not"),
+        ("o($).", "autoinc"),
+        (".limitsize n(n=1)", "`.limitsize`"),
+        (".input n(IO=sqlite)", "`IO=sqlite`"),
+        (".pragma \"fact-dir\" \"x\"", "pragma `fact-dir`"),
+        ("o(4000000000).", "32 bits"),
+        ("o(\"a\").", "wrong type: expected `number`, found `symbol`"),
+        ("o(x) :- m(x).", "undefined relation `m`"),
+        ("o(x) :- n(y).", "unsafe variable `x`"),
+        (".type A = B .type B = A", "circle"),
+        (".comp C { .init c = C } .init c = C", "made of itself"),
+        (&format!("o(1) :- {}n(1).", "(n(1); n(2)), ".repeat(40)), "too many alternatives"),
+        (&format!("o({}1).", "(-".repeat(100_000)), "nests more than"),
+        (&format!("o(1{}).", "+1".repeat(100_000)), "nests more than"),
+    ] {
+        let error = o("x: number", text);
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn files_follow_their_options() {
+    let program = r#".type R = [s: symbol, f: float]
+        .decl a, b, c(name: symbol, r: R)
+        .input a(IO=file, filename="in.txt", delimiter=",", headers=true, columns="2:0")
+        b(n, r), c(n, r) :- a(n, r).
+        .output a, c(IO=stdout)
+        .output b(filename="sub/b.txt", rfc4180=true, headers=true)
+        .output c
+        .printsize b"#;
+    let folder = folder(&[("p.dl", program), ("in.txt", "r,x,name\n[p, 0.1],x,q\"\nnil,y,z\n")]);
+    let (out, err) = run(&folder, &["p.dl", "--facts", ".", "--output", "."], "");
+    let (rows, read) =
+        ("q\"\t[p, 0.100000001]\nz\tnil\n", |name| fs::read_to_string(folder.path().join(name)).unwrap());
+    let table = |name| format!("---------------\n{name}\n===============\n{rows}===============\n");
+    assert_eq!((out, err), (format!("{}b\t2\n{}", table("a"), table("c")), String::new()));
+    assert_eq!(read("c.csv"), rows);
+    assert_eq!(read("sub/b.txt"), "name,r\n\"q\"\"\",\"[\"\"p\"\", 0.100000001]\"\n\"z\",\"nil\"\n");
+}
+
+#[test]
+fn a_program_has_weights_and_proofs() {
+    let program = ".decl Edge, Path(a: symbol, b: symbol)\n.input Edge\n.output Path
+        Path(x, y) :- Edge(x, y) ; Path(x, z), Edge(z, y).";
+    let folder = folder(&[("p.dl", program), ("Edge.facts", "A\t1\t2\n1\tc\t3\nA\tc\t9\n")]);
+    let (out, _) =
+        run(&folder, &["p.dl", "--facts", ".", "--semiring", "tropical", "--explain", "Path(\"A\", c)"], "");
+    assert_eq!(
+        out,
+        "Path(\"A\", c)\n  Path(\"A\", \"1\")\n    Edge(\"A\", \"1\")\n  Edge(\"1\", c)\ncost 5\n"
+    );
+    assert_eq!(run_under(SemiringKind::Boolean, "old.dl", "p(a). % not a .decl").unwrap(), "p(a)");
+}
