@@ -26,16 +26,21 @@ pub use chartlog_engine::{Item, Profile, RuleCost};
 #[doc(hidden)]
 pub use chartlog_parsers::authoring::snapshot;
 pub use chartlog_parsers::authoring::{Suite, Verdict};
+pub use chartlog_parsers::formats::{ItemRow, ItemTable};
+pub use chartlog_parsers::model::UnknownClasses;
 pub use chartlog_parsers::model::{
     Child, Forest, ForestRule, Link, Name, Node, Reading, Rule, Step, Symbol, WeightedRule,
 };
 pub use chartlog_parsers::query::{Marginal, Next, NextWord, Rejection};
 pub use chartlog_parsers::session::{State, Status, Stream};
 pub use chartlog_parsers::speech::{Hypothesis, Listener, ListenerOptions, Reply};
-pub use chartlog_parsers::text::Encoding;
+pub use chartlog_parsers::surprisal::{Measure, Sentence, WordRow, surprisal_svg};
+#[doc(hidden)]
+pub use chartlog_parsers::surprisal::{UnknownWords, free_names, line_label};
+pub use chartlog_parsers::text::{Encoding, tokenize};
 pub use chartlog_parsers::{
-    Algorithm, Format, Grammar, GrammarOptions, Iteration, Lattice, LatticeOptions, Limits, Options, Parse,
-    Parser, Prefixes, SemiringKind, Session, Tree, Treebank, Wanted, train,
+    Algorithm, Evaluation, Format, Grammar, GrammarOptions, Iteration, Lattice, LatticeOptions, Limits,
+    Options, Parse, Parser, Prefixes, SemiringKind, Session, Tree, Treebank, Wanted, train,
 };
 pub use chartlog_rules::{Diagnostic as Error, Float, Position, Term};
 pub use database::{Change, Database, Program, ProofLine, Value};

@@ -12,7 +12,7 @@
 //! | `chart` | one engine for each quantity |
 //! | [`query`] | weights, trees, forests, marginals and next words |
 //! | [`session`] | streams, forks and edits; whole sentences |
-//! | [`authoring`], [`speech`], `training` | one folder for each use, none importing another |
+//! | [`authoring`], [`speech`], [`surprisal`], `training` | one folder for each use, none importing another |
 //!
 //! No algorithm is written in Rust. Each is a rule program in `algorithms/`.
 
@@ -25,6 +25,7 @@ pub mod model;
 pub mod query;
 pub mod session;
 pub mod speech;
+pub mod surprisal;
 pub mod text;
 mod training;
 
@@ -35,4 +36,4 @@ pub use limits::Limits;
 pub use model::{Format, Grammar, GrammarOptions, Lattice, Tree};
 pub use query::{Parse, Prefixes, Wanted};
 pub use session::{Parser, Session};
-pub use training::{Iteration, train};
+pub use training::{Evaluation, Iteration, train};

@@ -15,13 +15,14 @@ recogniser. Logarithms are natural: `-inf` stands for weight zero, and `inf` for
 from ._database import Change, Database, Program, ProofLine, Term
 from ._errors import Error, FactWarning, GrammarWarning
 from ._grammar import Grammar, Treebank
+from ._items import tokenize
 from ._lattice import Lattice
 from ._listener import Listener
 from ._native import VERSION as __version__
 from ._native import Compound
 from ._options import Algorithm, Limits
 from ._parser import Parser, Training, train
-from ._results import ForestRule, Marginal, NextWord, Node, Parse, Prefixes, Reading, Rejection, Reply, State, Verdict
+from ._results import Evaluation, ForestRule, Marginal, NextWord, Node, Parse, Prefixes, Reading, Rejection, Reply, State, Verdict
 from ._session import Session
 from ._suite import Suite
 from ._tree import Tree
@@ -32,6 +33,7 @@ __all__ = [
     "Compound",
     "Database",
     "Error",
+    "Evaluation",
     "FactWarning",
     "ForestRule",
     "Grammar",
@@ -59,5 +61,6 @@ __all__ = [
     "Treebank",
     "Verdict",
     "__version__",
+    "tokenize",
     "train",
 ]

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from . import _native
-from ._errors import GrammarWarning
+from ._errors import Error, GrammarWarning
 from ._options import GrammarOptions, Limits, Path
 from ._tree import Tree
 
@@ -37,6 +37,7 @@ class Grammar:
         start: str | None = None,
         normalize: bool = False,
         ignore_case: bool = False,
+        unknown_classes: str | None = None,
         limits: Limits | None = None,
     ) -> Grammar:
         """Reads a file in any notation, or the example `builtin:NAME`. Likely mistakes draw a `GrammarWarning`.
@@ -47,8 +48,9 @@ class Grammar:
             start: Overrides the grammar's own start symbol.
             normalize: Scales the weights of each left-hand side to sum to 1, also after edits.
             ignore_case: Compares words in lower case.
+            unknown_classes: `"earleyx"`, `"berkeley"` or `"chartlog"`: how its classes of unknown words are named.
         """
-        options = GrammarOptions(format, encoding, start, normalize, ignore_case, limits)
+        options = GrammarOptions(format, encoding, start, normalize, ignore_case, limits, unknown_classes)
         return cls._checked(_native.Grammar.load(path, options))
 
     @classmethod
@@ -60,10 +62,11 @@ class Grammar:
         start: str | None = None,
         normalize: bool = False,
         ignore_case: bool = False,
+        unknown_classes: str | None = None,
         limits: Limits | None = None,
     ) -> Grammar:
         """Reads a text, as `load` does a file."""
-        options = GrammarOptions(format, None, start, normalize, ignore_case, limits)
+        options = GrammarOptions(format, None, start, normalize, ignore_case, limits, unknown_classes)
         return cls._checked(_native.Grammar.from_text(text, options))
 
     @classmethod
@@ -125,16 +128,38 @@ class Treebank:
 
     @classmethod
     def load(
-        cls, paths: Path | Iterable[Path], *, encoding: str | None = None, limits: Limits | None = None
+        cls,
+        paths: Path | Iterable[Path],
+        *,
+        keep_labels: bool = False,
+        encoding: str | None = None,
+        limits: Limits | None = None,
     ) -> Treebank:
-        """Reads files and folders of trees: Penn-style, in Negra's export format or in Alpino's XML."""
+        """Reads files and folders of trees: Penn-style, in Negra's export format or in Alpino's XML.
+
+        With `keep_labels`, nothing is cut from a label. What is doubtful in a file draws a `GrammarWarning`.
+        """
         paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-        return cls(_native.Treebank(paths, encoding, limits))
+        native = _native.Treebank(paths, encoding, limits, keep_labels)
+        for warning in native.warnings():
+            warnings.warn(warning, GrammarWarning, stacklevel=2)
+        return cls(native)
+
+    @property
+    def cut_labels(self) -> int:
+        """How many nodes have lost a function tag or an index."""
+        return self._native.cut_labels()
 
     def trees(self) -> list[Tree]:
         """The trees, in the order in which they were read."""
         return [Tree(tree) for tree in self._native.trees()]
 
-    def grammar(self, *, rare: int = 1, unknown: str = "UNK") -> Grammar:
-        """Weighs each rule by its relative frequency. Words seen at most `rare` times become `unknown`."""
-        return Grammar(self._native.grammar(rare, unknown))
+    def grammar(self, *, rare: int = 1, unknown: str = "UNK", refine: bool = False) -> Grammar:
+        """Weighs each rule by its relative frequency. Words seen at most `rare` times become `unknown`.
+
+        With `refine`, the grammar is annotated and smoothed to parse new text well, and rare words become
+        classes such as `UNK-LC-ed`. It needs no `unknown`, and its trees have the treebank's own labels.
+        """
+        if refine and unknown != "UNK":
+            raise Error("a refined grammar names its own classes of unknown words")
+        return Grammar(self._native.refined_grammar(rare) if refine else self._native.grammar(rare, unknown))

@@ -40,6 +40,7 @@ class GrammarOptions(NamedTuple):
     normalize: bool
     ignore_case: bool
     limits: Limits | None
+    unknown_classes: str | None = None
 
 
 class Algorithm:

@@ -106,7 +106,7 @@ class Parse:
         count: Under the counting semiring, its number of derivations: an `int`, or `math.inf`.
         best: The best readings, best first.
         forest, marginals: `None` unless they were asked for.
-        rejection: Where a sentence went wrong, if it did.
+        rejection: Where a sentence went wrong, if it did and that can be found within its budget.
         answers: For a DCG or a feature grammar, the distinct instances of the start category.
     """
 
@@ -137,6 +137,27 @@ class Prefixes:
     surprisal: list[float]
     log_weight: float
     log_total: float
+
+
+@dataclass(slots=True)
+class Evaluation:
+    """How a grammar does on the sentences of up to 40 words in a treebank.
+
+    Attributes:
+        unparsed: How many have no parse. Their brackets count as missed.
+        precision, recall, f1: Of labelled brackets, between 0 and 1.
+        perplexity: Over the words and ends of the sentences that parse. It needs the inside semiring.
+        words, unknown_words: How many words they have, and how many of those the grammar lacks.
+    """
+
+    sentences: int
+    unparsed: int
+    precision: float
+    recall: float
+    f1: float
+    perplexity: float
+    words: int
+    unknown_words: int
 
 
 @dataclass(slots=True)

@@ -97,7 +97,7 @@ impl Suite {
 }
 
 #[pyclass(frozen)]
-pub struct Treebank(chartlog::Treebank);
+pub struct Treebank(pub chartlog::Treebank);
 
 #[pymethods]
 impl Treebank {
@@ -107,10 +107,12 @@ impl Treebank {
         paths: Vec<PathBuf>,
         encoding: Option<String>,
         limits: Option<Limits>,
+        keep_labels: bool,
     ) -> PyResult<Self> {
         let encoding = options::named(encoding)?;
         let limits = options::limits(limits)?;
-        let mut treebank = chartlog::Treebank::default();
+        let mut treebank =
+            if keep_labels { chartlog::Treebank::keeping_labels() } else { Default::default() };
         for path in paths {
             py.detach(|| treebank.load(&path, encoding, &limits)).or_raise()?;
             py.check_signals()?;
@@ -120,6 +122,18 @@ impl Treebank {
 
     fn trees(&self) -> Vec<Tree> {
         self.0.trees().iter().cloned().map(Tree).collect()
+    }
+
+    fn cut_labels(&self) -> usize {
+        self.0.cut_labels()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().iter().map(error::text).collect()
+    }
+
+    fn refined_grammar(&self, py: Python<'_>, rare: usize) -> PyResult<Grammar> {
+        py.detach(|| self.0.refined_grammar(rare)).map(Grammar).or_raise()
     }
 
     fn grammar(&self, py: Python<'_>, rare: usize, unknown: &str) -> PyResult<Grammar> {

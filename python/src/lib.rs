@@ -11,6 +11,7 @@ mod options;
 mod parser;
 mod results;
 mod session;
+mod surprisal;
 mod term;
 mod tree;
 
@@ -27,6 +28,7 @@ mod _native {
         options::Algorithm,
         parser::{Lattice, Parser, train},
         session::Session,
+        surprisal::{Surprisals, free_names, read_table, tokenize},
         term::Compound,
         tree::Tree,
     };

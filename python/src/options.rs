@@ -103,6 +103,7 @@ pub struct GrammarOptions {
     start: Option<String>,
     normalize: bool,
     ignore_case: bool,
+    unknown_classes: Option<String>,
     limits: Option<Limits>,
 }
 
@@ -113,6 +114,7 @@ pub fn grammar(given: GrammarOptions) -> PyResult<chartlog::GrammarOptions> {
     options.limits = limits(given.limits)?;
     options.start = given.start;
     options.normalize = given.normalize;
+    options.unknown_classes = named(given.unknown_classes)?;
     options.ignore_case = given.ignore_case;
     Ok(options)
 }

@@ -1,16 +1,20 @@
 //! Whole sentences, lattices and training.
 
 use crate::error::OrRaise;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Treebank};
 use crate::interrupt::{Interruptible, interruptibly};
 use crate::options::{self, Limits, Options};
 use crate::results::{self, Parse, Prefixes, Reading};
+use crate::surprisal::{Surprisals, read_measures};
 use chartlog::{Error, LatticeOptions, Link, Wanted};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
 /// As in a lattice file: no sum of scores this large can overflow.
 const GREATEST_SCORE: f64 = 1e290;
+
+/// The fields of `Evaluation` in `_results.py`.
+type Evaluation = (usize, usize, f64, f64, f64, f64, usize, usize);
 
 type Dict<'py> = Bound<'py, PyAny>;
 
@@ -75,6 +79,34 @@ impl Parser {
     fn prefixes(&self, py: Python<'_>, sentences: Vec<Vec<String>>) -> PyResult<Vec<Prefixes>> {
         let wanted = Wanted::default();
         self.each(py, &sentences, |parser, batch| parser.prefixes_all(batch, wanted), results::prefixes)
+    }
+
+    fn surprisals(
+        &self,
+        py: Python<'_>,
+        texts: Vec<String>,
+        measures: Vec<String>,
+        tokenize: bool,
+        by_word: bool,
+    ) -> PyResult<Surprisals> {
+        let measures = read_measures(&measures)?;
+        self.parser.long(py, |parser| {
+            Surprisals::measure(parser, &texts, self.batch_size, &measures, tokenize, by_word)
+        })
+    }
+
+    fn evaluate(&self, py: Python<'_>, treebank: &Treebank) -> PyResult<Evaluation> {
+        let it = self.parser.long(py, |parser| parser.evaluate(&treebank.0, |_, _| ()))?;
+        Ok((
+            it.sentences,
+            it.unparsed,
+            it.precision,
+            it.recall,
+            it.f1,
+            it.perplexity,
+            it.words,
+            it.unknown_words,
+        ))
     }
 
     fn expected_rules(&self, py: Python<'_>, words: Vec<String>) -> PyResult<Vec<(String, f64)>> {

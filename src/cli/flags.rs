@@ -3,6 +3,7 @@
 use super::output::{Outcome, report, warn};
 use chartlog::{
     Algorithm, Encoding, Error, Format, Grammar, GrammarOptions, Limits, Options, Profile, SemiringKind,
+    Treebank, UnknownClasses,
 };
 use chartlog_parsers::authoring::Workbench;
 use chartlog_parsers::text;
@@ -31,6 +32,9 @@ pub struct GrammarFlags {
     /// A word of the grammar that stands in for any that it lacks
     #[arg(long, value_name = "WORD")]
     pub unknown: Option<String>,
+    /// Replaces the words that the grammar lacks by its classes, such as UNK-LC-ed [default: as its file says]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(UnknownClasses::names()).try_map(|name| name.parse::<UnknownClasses>()))]
+    unknown_classes: Option<UnknownClasses>,
     /// Compares words in lower case
     #[arg(long)]
     ignore_case: bool,
@@ -139,6 +143,17 @@ impl EngineFlags {
         }
     }
 
+    /// Adds the trees in files and folders, and reports what was doubtful in them.
+    pub fn read_trees(&self, mut treebank: Treebank, paths: &[PathBuf]) -> Result<Treebank, Error> {
+        paths.iter().try_for_each(|path| treebank.load(path, self.encoding, &self.limits()))?;
+        let (shown, others) = treebank.warnings().split_at(treebank.warnings().len().min(3));
+        shown.iter().for_each(report);
+        if !others.is_empty() {
+            warn(format!("{} more warnings about the treebank", others.len()));
+        }
+        Ok(treebank)
+    }
+
     /// `--encoding` is for the data, so the encoding of rules is always detected.
     pub fn read_rules(&self, path: &Path) -> Result<Source, Error> {
         text::read(path, None, &self.limits())
@@ -162,6 +177,7 @@ impl GrammarFlags {
         options.start.clone_from(&self.start);
         options.lists.clone_from(&self.lists);
         options.normalize = self.normalize;
+        options.unknown_classes = self.unknown_classes;
         options.ignore_case = self.ignore_case;
         options.limits = self.engine.limits();
         options

@@ -2,10 +2,12 @@
 
 use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
-use super::output::{Outcome, plain, say, warn};
+use super::output::{Outcome, plain, report, say, warn};
 use super::sentences::Sentences;
 use super::{json, people};
-use chartlog::{Error, Format, Grammar, Lattice, LatticeOptions, Parse, Parser, SemiringKind, Wanted};
+use chartlog::{
+    Error, Format, Grammar, Lattice, LatticeOptions, Parse, Parser, SemiringKind, UnknownWords, Wanted,
+};
 use chartlog_parsers::text::write_atomically;
 use console::style;
 use serde_json::json;
@@ -41,7 +43,7 @@ pub struct Arguments {
 #[command(next_help_heading = "Lattices")]
 struct LatticeFlags {
     /// Parses a lattice in place of sentences: HTK SLF, Kaldi text or OpenFst text
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["sentence", "input"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["sentence", "input", "tokenize"])]
     lattice: Option<PathBuf>,
     /// The table of words, for a lattice that numbers them
     #[arg(long, value_name = "FILE", requires = "lattice")]
@@ -82,13 +84,21 @@ pub fn run(arguments: &Arguments) -> Outcome {
         say(format_args!("{gap}{}", as_text(subject, &parse, grammar.format(), options.semiring, shown)))
     };
     let Some(path) = &lattice.lattice else {
-        return arguments.sentences.answer(
+        let mut unknown = UnknownWords::default();
+        let work = |batch: &[&[String]]| {
+            batch.iter().for_each(|words| unknown.add(&parser, words, arguments.sentences.tokenize));
+            parser.parse_all(batch, wanted)
+        };
+        let outcome = arguments.sentences.answer(
+            None,
             &flags.engine,
             grammar.format(),
             options.batch_size(),
-            |batch| parser.parse_all(batch, wanted),
-            |words, parse| show(Subject::Words(words), parse),
+            work,
+            |item, parse| show(Subject::Words(item.sentence.tokens()), parse),
         );
+        unknown.warning(&parser).filter(|_| unknown.has_untokenized()).iter().for_each(report);
+        return outcome;
     };
     let mut reading = LatticeOptions::default();
     reading.symbols = lattice.symbols.clone();

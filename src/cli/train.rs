@@ -21,11 +21,20 @@ pub struct Arguments {
     #[arg(long, value_name = "N", default_value_t = 10, conflicts_with = "treebank")]
     iterations: usize,
     /// Reads a grammar off the trees in these files and folders
-    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with_all = ["algorithm", "start", "ignore_case", "format"])]
+    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with_all = ["algorithm", "start", "ignore_case", "format", "unknown_classes"])]
     treebank: Vec<PathBuf>,
     /// With --treebank: words seen no more often than this become the --unknown word, or UNK
     #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "grammar")]
     rare: usize,
+    /// With --treebank: annotates, binarises and smooths, for a grammar that parses new text well
+    #[arg(long, conflicts_with_all = ["grammar", "unknown"])]
+    refine: bool,
+    /// With --treebank: cuts no function tags or indices from the labels
+    #[arg(long, conflicts_with = "grammar")]
+    keep_labels: bool,
+    /// Splits raw text as the Penn Treebank does
+    #[arg(long, conflicts_with = "treebank")]
+    tokenize: bool,
     /// Where to write the grammar [default: standard output]
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -53,12 +62,22 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn read_off(Arguments { treebank: paths, rare, flags, cluster, .. }: &Arguments) -> Outcome<Grammar> {
+fn read_off(
+    Arguments { treebank: paths, rare, refine, keep_labels, flags, cluster, .. }: &Arguments,
+) -> Outcome<Grammar> {
     cluster.join(&mut flags.engine.options(), flags.engine.encoding, Vec::new)?;
-    let mut treebank = Treebank::default();
-    paths.iter().try_for_each(|path| treebank.load(path, flags.engine.encoding, &flags.engine.limits()))?;
-    let grammar = treebank.grammar(*rare, flags.unknown.as_deref().unwrap_or("UNK"))?;
+    let empty = if *keep_labels { Treebank::keeping_labels() } else { Treebank::default() };
+    let treebank = flags.engine.read_trees(empty, paths)?;
+    let unknown = flags.unknown.as_deref().unwrap_or("UNK");
+    let grammar =
+        if *refine { treebank.refined_grammar(*rare)? } else { treebank.grammar(*rare, unknown)? };
     remark(format_args!("read {} rules off {} trees", grammar.rules().len(), treebank.trees().len()));
+    if treebank.cut_labels() > 0 {
+        remark(format_args!(
+            "cut function tags or indices from {} labels; --keep-labels keeps them",
+            treebank.cut_labels()
+        ));
+    }
     Ok(grammar)
 }
 
@@ -66,7 +85,8 @@ fn estimate(arguments: &Arguments, path: &Path) -> Outcome<Grammar> {
     let flags = &arguments.flags;
     let (mut grammar, options) = arguments.cluster.join_with_grammar(path, flags)?;
     let lines = sentences::lines(arguments.input.as_deref(), &flags.engine)?;
-    let sentences: Vec<_> = lines.map(|line| Ok(text::words(&line?.text?))).collect::<Outcome<_>>()?;
+    let split = if arguments.tokenize { text::tokenize } else { text::words };
+    let sentences: Vec<_> = lines.map(|line| Ok(split(&line?.text?))).collect::<Outcome<_>>()?;
     for number in 1..=arguments.iterations {
         let progress = Progress::new(sentences.len());
         let iteration = chartlog::train(&grammar, &sentences, &options, |done| progress.set(done))?;

@@ -13,6 +13,8 @@ mod listening;
 mod parsing;
 mod protocol;
 mod running;
+mod surprisal;
+mod treebanks;
 
 use serde_json::Value;
 use std::io::Write;

@@ -22,6 +22,8 @@ struct Snapshot {
     start_option: Option<String>,
     normalize: bool,
     ignore_case: bool,
+    #[serde(default)]
+    unknown_classes: Option<String>,
     /// Those that bound the text of an edit: the size of a file, nesting and repeats.
     limits: [usize; 3],
     source_name: String,
@@ -55,6 +57,7 @@ pub fn save(grammar: &Grammar) -> Result<String, Diagnostic> {
         start_option: options.start.clone(),
         normalize: options.normalize,
         ignore_case: options.ignore_case,
+        unknown_classes: options.unknown_classes.map(|classes| classes.to_string()),
         limits: [options.limits.max_file_size, options.limits.max_nesting, options.limits.max_repeat],
         source_name: grammar.source.name().to_owned(),
         source_text: grammar.source.text().to_owned(),
@@ -73,6 +76,7 @@ pub fn restore(text: &str) -> Result<Grammar, Diagnostic> {
         format: Some(saved.rules_format.parse()?),
         normalize: saved.normalize,
         ignore_case: saved.ignore_case,
+        unknown_classes: saved.unknown_classes.map(|name| name.parse()).transpose()?,
         limits: crate::Limits { max_file_size, max_nesting, max_repeat, ..Default::default() },
         ..Default::default()
     };

@@ -67,7 +67,8 @@ impl Workbench {
                 Err(error) if error.position().is_some() => return Err(error),
                 // Another kind of grammar needs another algorithm, and so a session of its own.
                 Err(error) => {
-                    read().ok().filter(|new| new.format() != session.grammar().format()).ok_or(error)?
+                    let kind = |grammar: &Grammar| (grammar.format(), grammar.directives.unknown);
+                    read().ok().filter(|new| kind(new) != kind(session.grammar())).ok_or(error)?
                 }
             },
         };

@@ -7,7 +7,8 @@ use super::allowance::allowance;
 use super::engine::{AnyEngine, ChartEngine, Visitor, number};
 use super::options::{Options, SemiringKind};
 use super::programs::{ACCEPTED, Output, Programs, Quantity, Recipe};
-use crate::formalism::{Encoder, Fact, Formalism, Input, InputId, WORD, formalism};
+use crate::formalism::{Encoder, Fact, Formalism, Input, InputId, STAND_INS, WORD, formalism};
+use crate::model::unknown::{Classifier, UNK};
 use crate::model::{Edit, Grammar};
 use chartlog_engine::semiring::{Boolean, Count, Counting, Inside, NBest, Semiring, Viterbi, Wide};
 use chartlog_engine::{Clock, Engine, Failure, Runtime, Space};
@@ -18,7 +19,8 @@ use std::cell::{Ref, RefCell};
 const CURIOUS: &str = "curious";
 
 /// The inputs of which each space has its own facts.
-const LOCAL: [&str; 7] = ["token", "position", "begin", WORD, "input_silence", "input_stop", CURIOUS];
+const LOCAL: [&str; 8] =
+    [STAND_INS, "token", "position", "begin", WORD, "input_silence", "input_stop", CURIOUS];
 
 /// An answer or an error for each of several inputs, unless all fail together.
 pub(crate) type Outcomes<T> = Result<Vec<Result<T, Diagnostic>>, Diagnostic>;
@@ -77,6 +79,13 @@ impl Charts {
             let message = format!("the grammar lacks {word:?}, the word that is to stand for unknown ones");
             return Err(Diagnostic::error(message));
         }
+        if let Some(classes) = grammar.options().unknown_classes
+            && !grammar.vocabulary().any(|word| word.starts_with(&*grammar.spelling(UNK)))
+        {
+            return Err(Diagnostic::error(format!(
+                "the grammar has none of the `{classes}` classes of unknown words"
+            )));
+        }
         let formalism = formalism(grammar.format(), options.algorithm.as_ref());
         let programs = Programs::new(formalism.profile(), options.algorithm.as_ref())?;
         let (options, clock) = (options.clone(), Clock::default());
@@ -90,9 +99,13 @@ impl Charts {
         if !self.engines.iter().any(|(other, _)| *other == key) {
             let (recipe, options) = self.prepare(quantity)?;
             let reads_curious = recipe.program.relation(CURIOUS).is_some_and(|it| it.input && it.arity == 1);
-            let engine = RefCell::new(Box::new(Engine::new(recipe.program, semiring, options)?) as Box<_>);
-            let engine =
-                ChartEngine { engine, outputs: recipe.outputs, reads_curious, loaded: Default::default() };
+            let engine = ChartEngine {
+                engine: RefCell::new(Box::new(Engine::new(recipe.program, semiring, options)?)),
+                classifier: self.classifier(),
+                outputs: recipe.outputs,
+                reads_curious,
+                loaded: Default::default(),
+            };
             self.install(key, engine, recipe.facts)?;
         }
         Ok(key)
@@ -162,6 +175,11 @@ impl Charts {
         if old != new {
             let message = format!("this grammar is {old}, so it cannot be replaced by one that is {new}");
             return Err(Diagnostic::error(message));
+        }
+        if edit.replacement().is_some_and(|new| new.directives.unknown != self.grammar.directives.unknown) {
+            return Err(Diagnostic::error(
+                "a grammar cannot be replaced by one with other classes of unknown words",
+            ));
         }
         let facts = self.encoder().edit_facts(&edit);
         let stage = |engine: &mut dyn AnyEngine| {
@@ -256,6 +274,15 @@ impl Charts {
 
     fn index(&self, key: EngineKey) -> usize {
         self.engines.iter().position(|(other, _)| *other == key).expect("the engine was started")
+    }
+
+    pub fn classifier(&self) -> Option<Classifier> {
+        Classifier::of(&self.grammar, self.options.unknown.as_deref())
+    }
+
+    /// Whether some word of the grammar takes the place of those that it lacks.
+    pub fn has_stand_ins(&self) -> bool {
+        self.options.unknown.is_some() || self.grammar.directives.unknown.is_some()
     }
 
     fn encoder(&self) -> Encoder<'_> {

@@ -4,6 +4,7 @@
 
 use super::programs::Outputs;
 use crate::formalism::{Fact, Input, InputId};
+use crate::model::unknown::Classifier;
 use chartlog_engine::semiring::{Semiring, Wide};
 use chartlog_engine::{Engine, Failure, Item, Space, Work};
 use chartlog_rules::Term;
@@ -24,6 +25,16 @@ pub(crate) trait AnyEngine: Any + Send {
     fn rows(&mut self, space: Space, name: &str, given: &[Term], each: Visitor) -> Result<(), Failure>;
     fn computed(&mut self, space: Space) -> Result<Vec<Item>, Failure>;
     fn work(&self) -> Work;
+}
+
+impl dyn AnyEngine {
+    /// Stages a fact of an input, with any stand-ins of its word.
+    pub fn stage_input(&mut self, space: Space, fact: Fact, classifier: Option<&Classifier>) {
+        if let Some(stand_ins) = classifier.and_then(|classifier| fact.stand_ins(classifier)) {
+            self.stage(space, stand_ins);
+        }
+        self.stage(space, fact);
+    }
 }
 
 /// Takes a row and its weight, as [`number`] gives it.
@@ -90,6 +101,7 @@ pub(super) struct ChartEngine {
     /// To read a weight that was deferred is to work it out.
     pub engine: RefCell<Box<dyn AnyEngine>>,
     pub outputs: Outputs,
+    pub classifier: Option<Classifier>,
     /// Whether the algorithm works out `next` only at the positions that `curious` lists.
     pub reads_curious: bool,
     /// The inputs that [`ChartEngine::load`] has put in, each as it was last committed.
@@ -115,15 +127,16 @@ impl ChartEngine {
 
     /// The engine cancels a fact that is retracted and staged again, which leaves the difference.
     fn stage(&mut self, input: &Input) -> Space {
+        let classifier = self.classifier.as_ref();
         let space = match self.loaded.get(&input.id) {
             Some((space, old)) if old == input => return *space,
             Some((space, old)) => {
-                old.facts().for_each(|fact| self.engine.get_mut().stage(*space, fact.retracted()));
+                old.facts().for_each(|fact| self.engine.get_mut().stage_input(*space, fact.retracted(), classifier));
                 *space
             }
             None => self.engine.get_mut().open(),
         };
-        input.facts().for_each(|fact| self.engine.get_mut().stage(space, fact));
+        input.facts().for_each(|fact| self.engine.get_mut().stage_input(space, fact, classifier));
         space
     }
 }

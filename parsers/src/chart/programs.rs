@@ -37,6 +37,8 @@ pub(crate) enum Quantity {
     Prefixes,
     /// The same on a budget, to tell where a sentence went wrong.
     Rejection,
+    /// [`Quantity::Prefixes`] by the default algorithm of a context-free grammar, with [`Output::Syntactic`].
+    Syntax,
     /// The weight as a sentence, and a prefix weight that is only true or false, which is cheaper.
     Viability,
     /// The derivations of the whole input, and the witness of each constituent.
@@ -56,6 +58,8 @@ pub(crate) enum Output {
     Sentence,
     /// `(Position)`: their prefix weight.
     Prefix,
+    /// `(Position)`: the same before the last word is chosen among those of its category.
+    Syntactic,
     /// `(Position, Word)`: the prefix weight with one more word.
     Next,
     /// `(Symbol)`: the weight of all that it derives.
@@ -89,7 +93,7 @@ impl Outputs {
 
     pub fn demands(&self) -> Vec<(String, Demand)> {
         let demand = |output: &Output| match output {
-            Output::Whole | Output::Sentence | Output::Prefix => Demand::Watched,
+            Output::Whole | Output::Sentence | Output::Prefix | Output::Syntactic => Demand::Watched,
             Output::Next => Demand::View(1),
             _ => Demand::Stored,
         };
@@ -136,6 +140,7 @@ impl Programs {
             Quantity::Prefixes | Quantity::Rejection | Quantity::Viability => {
                 return self.streaming(quantity);
             }
+            Quantity::Syntax => return self.syntax(),
             Quantity::WholeByDefault | Quantity::Drafts | Quantity::Samples => &self.default,
             _ if every_constituent && !offers(&self.chosen, "constituent", 2) => &self.default,
             _ => &self.chosen,
@@ -176,6 +181,14 @@ impl Programs {
             statements.append(rename(CLASSES.clone(), "total", total));
         }
         statements
+    }
+
+    fn syntax(&self) -> Result<Recipe, Diagnostic> {
+        let by_default = Self { chosen: self.default.clone(), default: self.default.clone(), ..*self };
+        let mut recipe = by_default.streaming(Quantity::Prefixes)?;
+        recipe.program = recipe.program.extended(read(include_str!("../../algorithms/syntactic.rules")))?;
+        recipe.outputs.0.push((Output::Syntactic, "syntactic".into()));
+        Ok(recipe)
     }
 
     /// The default algorithm runs beside the chosen one, for what that does not define.

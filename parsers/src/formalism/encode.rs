@@ -24,8 +24,10 @@ impl Encoder<'_> {
         let Self { grammar, unknown, .. } = self;
         let rules = grammar.rules().into_iter().map(|rule| self.rule(rule.rule, rule.weight));
         let words = grammar.vocabulary().flat_map(|word| self.word(grammar, word));
-        let unknown =
-            unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None));
+        let unknown = match grammar.directives.unknown {
+            Some(_) => Some(Fact::new("input_classes", [], None)),
+            None => unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None)),
+        };
         rules.chain(words).chain([self.start(grammar, grammar.start())]).chain(unknown)
     }
 
@@ -47,7 +49,9 @@ impl Encoder<'_> {
     }
 
     fn word(&self, grammar: &Grammar, word: &str) -> impl Iterator<Item = Fact> {
-        let is_stand_in = self.unknown.is_none() && grammar.stands_for_unknown(word);
+        let is_stand_in = self.unknown.is_none()
+            && grammar.directives.unknown.is_none()
+            && grammar.stands_for_unknown(word);
         let relations = ["terminal"].into_iter().chain(is_stand_in.then_some("input_unknown"));
         let relations = relations.chain(grammar.stands_for_any(word).then_some("input_wildcard"));
         let members =

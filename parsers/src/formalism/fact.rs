@@ -1,5 +1,6 @@
 //! Facts, and the terms that stand for words and categories in them.
 
+use crate::model::unknown::Classifier;
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::Term;
 use std::sync::Arc;
@@ -9,6 +10,9 @@ pub(crate) const RULE: &str = "rule";
 
 /// The relation of the links that have words: `(from, to, word, number)`.
 pub(crate) const WORD: &str = "input_word";
+
+/// The relation that gives each such link its stand-ins, under classes of unknown words.
+pub(crate) const STAND_INS: &str = "input_stand_ins";
 
 /// A row of an input relation. A weight of zero means that it is absent, whatever the semiring
 /// makes of that number.
@@ -22,6 +26,16 @@ pub(crate) struct Fact {
 impl Fact {
     pub fn new(relation: &'static str, row: impl Into<Arc<[Term]>>, weight: Option<Wide>) -> Self {
         Self { relation, row: row.into(), weight }
+    }
+
+    /// The stand-ins of its word, if it is a link. They come and go with it.
+    pub fn stand_ins(&self, classifier: &Classifier) -> Option<Self> {
+        let (WORD, [from, _, word, _]) = (self.relation, &*self.row) else { return None };
+        let stand_ins = classifier.stand_ins(as_word(word)?, from.as_int() == Some(0));
+        let list =
+            Term::list(stand_ins.iter().map(|it| Term::list([word_term(&it.word), word_term(&it.needs)])));
+        let row: Vec<Term> = self.row.iter().cloned().chain([list]).collect();
+        Some(Self::new(STAND_INS, row, self.weight.filter(|weight| weight.is_zero())))
     }
 
     pub fn retracted(self) -> Self {

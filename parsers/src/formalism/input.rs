@@ -121,6 +121,14 @@ impl Input {
         Some(Node { symbol: symbol.into(), start, end, spans })
     }
 
+    /// For each position after the first, whether the grammar lacks a word that leads to it.
+    pub fn unknown_words(&self, grammar: &Grammar) -> Vec<bool> {
+        let is_unknown =
+            |link: &&InputLink| link.word.as_ref().is_some_and(|word| grammar.lacks(word, link.from == 0));
+        let ends: FxHashSet<i64> = self.links.iter().filter(is_unknown).map(|link| link.to).collect();
+        self.positions[1..].iter().map(|position| ends.contains(position)).collect()
+    }
+
     /// Whether every link leads to the right.
     pub fn is_path(&self) -> bool {
         self.links.iter().all(|link| link.from < link.to)

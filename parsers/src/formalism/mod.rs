@@ -21,6 +21,8 @@ pub use algorithm::Algorithm;
 pub(crate) use choice::formalism;
 pub(crate) use encode::Encoder;
 pub(crate) use expander::Expander;
-pub(crate) use fact::{Fact, RULE, WORD, as_category, as_compound, as_word, category_term, word_term};
+pub(crate) use fact::{
+    Fact, RULE, STAND_INS, WORD, as_category, as_compound, as_word, category_term, word_term,
+};
 pub(crate) use input::{Input, InputId, InputLink};
 pub(crate) use interface::{Formalism, Profile};

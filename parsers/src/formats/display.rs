@@ -1,7 +1,7 @@
 //! Grammars and their parts as text, each in the native notation of its formalism.
 
 use super::{gbnf, lcfrs, nltk, tag};
-use crate::model::{Grammar, Notation, Rule, Symbol};
+use crate::model::{Directives, Grammar, Notation, Rule, Symbol};
 use std::fmt;
 
 impl fmt::Display for Symbol {
@@ -34,7 +34,7 @@ impl fmt::Display for Grammar {
             return gbnf::write(f, self);
         }
         let rules = self.rules().into_iter().map(|rule| (rule.rule, rule.weight));
-        write_grammar(f, self.format.notation(), &self.start, &Vec::from_iter(rules))
+        write_grammar(f, self.format.notation(), &self.start, self.directives, &Vec::from_iter(rules))
     }
 }
 
@@ -43,11 +43,19 @@ pub(super) fn write_grammar(
     out: &mut dyn fmt::Write,
     notation: Option<Notation>,
     start: &str,
+    directives: Directives,
     rules: &[(&Rule, f64)],
 ) -> fmt::Result {
     let start =
         if notation.is_some() { start.to_owned() } else { Symbol::Category(start.into()).to_string() };
+    let is_context_free = rules.iter().all(|(rule, _)| matches!(rule, Rule::ContextFree { .. }));
     writeln!(out, "%start {start}")?;
+    if let Some(classes) = directives.unknown.filter(|_| is_context_free) {
+        writeln!(out, "%unknown {classes}")?;
+    }
+    if directives.annotated {
+        writeln!(out, "%annotated")?;
+    }
     let forbidden = tag::forbidden_nulls(rules.iter().map(|&(rule, _)| rule));
     let mut all = rules.iter().copied().chain(forbidden.iter().map(|rule| (rule, 0.0)));
     all.try_for_each(|(rule, weight)| match notation {

@@ -1,7 +1,7 @@
 //! What the readers of all notations produce and share.
 
 use crate::model::speech::Speech;
-use crate::model::{Lint, LintKind, Name, Place, Rule};
+use crate::model::{Directives, Lint, LintKind, Name, Place, Rule};
 use crate::text::error_at;
 use chartlog_rules::{Diagnostic, Source, Span};
 use rustc_hash::FxHashSet;
@@ -18,6 +18,7 @@ pub(crate) struct Draft {
     pub rules: Vec<Written>,
     /// Without it, a grammar starts from the left-hand side of its first rule.
     pub start: Option<Name>,
+    pub directives: Directives,
     /// The other files that were read.
     pub imports: Vec<PathBuf>,
     /// What the reader passed over, and warns of.

@@ -90,6 +90,9 @@ impl Grammar {
                 written.weight = Some(0.0);
             }
         }
+        if draft.directives != Default::default() && draft.directives != self.directives {
+            return Err(Diagnostic::error("an edit cannot bring `%unknown` or `%annotated`"));
+        }
         if draft.rules.is_empty() && draft.start.is_none() {
             return Err(Diagnostic::error("the edit has no rules"));
         }

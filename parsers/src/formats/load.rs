@@ -2,7 +2,7 @@
 
 use super::{Draft, Written, builtin, display};
 use crate::model::grammar::{Entry, Group, lower_case, normalize};
-use crate::model::{Format, Grammar, GrammarOptions, Lint, LintKind, Name, Place, Rule};
+use crate::model::{Directives, Format, Grammar, GrammarOptions, Lint, LintKind, Name, Place, Rule};
 use crate::text;
 use chartlog_rules::{Diagnostic, Source, closest};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -40,9 +40,19 @@ impl Grammar {
         rules: impl IntoIterator<Item = (&'a Rule, f64)>,
         options: &GrammarOptions,
     ) -> Result<Self, Diagnostic> {
+        Self::from_parts(start, Directives::default(), rules, options)
+    }
+
+    pub(crate) fn from_parts<'a>(
+        start: &str,
+        directives: Directives,
+        rules: impl IntoIterator<Item = (&'a Rule, f64)>,
+        options: &GrammarOptions,
+    ) -> Result<Self, Diagnostic> {
         let (mut text, rules) = (String::new(), Vec::from_iter(rules));
         let format = rules.first().map(|(rule, _)| Format::native(rule));
-        let written = display::write_grammar(&mut text, format.and_then(Format::notation), start, &rules);
+        let written =
+            display::write_grammar(&mut text, format.and_then(Format::notation), start, directives, &rules);
         written.expect("writing to a string succeeds");
         Self::from_text(&text, &GrammarOptions { format, ..options.clone() })
     }
@@ -66,7 +76,9 @@ impl Grammar {
             )));
         }
         let draft = format.read_or_explain(&source, path, options)?;
-        let Draft { rules, start, imports, mut remarks, speech } = draft.noting_weights_in_comments();
+        let Draft { rules, start, mut directives, imports, mut remarks, speech } =
+            draft.noting_weights_in_comments();
+        directives.unknown = options.unknown_classes.or(directives.unknown);
         let written_start = start.or_else(|| rules.first().map(|first| first.rule.lhs().clone()));
         let next_rank = rules.len();
         let (mut groups, duplicates) = gather(rules, 0, options)?;
@@ -96,6 +108,7 @@ impl Grammar {
         let files = path.map(Path::to_owned).into_iter().chain(imports).collect();
         let options = options.clone();
         Ok(Self {
+            directives,
             groups,
             vocabulary,
             start,

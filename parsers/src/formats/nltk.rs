@@ -1,7 +1,8 @@
 //! NLTK's notation, read and written: `NP -> 'she' [0.4] | Det N [0.6]`.
 
 use super::{CURLY_QUOTES, Draft, Names, Parsed, curly_quote, read_weight};
-use crate::model::{Name, Rule, Symbol};
+use crate::model::{Name, Rule, Symbol, UnknownClasses};
+use crate::text::{error_at, fields};
 use chartlog_rules::{Diagnostic, Source};
 use std::fmt::{self, Write};
 
@@ -37,7 +38,7 @@ pub(crate) fn read(source: &Source) -> Parsed<Draft> {
         match (reader.peek(), &lhs) {
             (None, _) => return Ok(reader.draft),
             (Some(b'\n'), _) => reader.advance(1),
-            (Some(b'%'), _) => reader.draft.start = Some(reader.directive()?),
+            (Some(b'%'), _) => reader.any_directive()?,
             (Some(b'|'), Some(lhs)) => {
                 reader.advance(1);
                 reader.alternatives(lhs, None)?;
@@ -99,6 +100,26 @@ impl<'a> Reader<'a> {
                 _ => return,
             }
         }
+    }
+
+    /// Reads `%start SYMBOL`, `%unknown NAME` or `%annotated`.
+    fn any_directive(&mut self) -> Parsed<()> {
+        let line = self.rest[1..].split(['\n', '#']).next().unwrap_or_default();
+        match fields(line)[..] {
+            ["annotated"] => self.draft.directives.annotated = true,
+            ["unknown", name] => {
+                let help = format!("use one of {}", Vec::from_iter(UnknownClasses::names()).join(", "));
+                let error = |_| error_at(self.source, name, "unknown classes of words").with_help(help);
+                self.draft.directives.unknown = Some(name.parse().map_err(error)?);
+            }
+            [name, ..] if !name.starts_with("start") => {
+                let help = "they are `%start SYMBOL`, `%unknown NAME` and `%annotated`";
+                return Err(self.error("unknown directive").with_help(help));
+            }
+            _ => return self.directive().map(|start| self.draft.start = Some(start)),
+        }
+        self.advance(1 + line.len());
+        Ok(())
     }
 
     /// Reads `%start SYMBOL`.

@@ -3,7 +3,7 @@
 //! The two texts are cut where a rule surely begins in both. The rules of the old stretch between the cuts
 //! are removed, those of the new one are added, and the places of all later rules are shifted.
 
-use super::{Written, nltk};
+use super::{Draft, Written, nltk};
 use crate::model::edit::Splice;
 use crate::model::{Edit, Format, Grammar, Rule};
 use chartlog_rules::{Source, Span};
@@ -21,7 +21,8 @@ impl Grammar {
         let (old, new) = (self.source.text(), source.text());
         let (start, kept) = changed_stretch(old, new)?;
         let (old_end, new_end) = (old.len() - kept, new.len() - kept);
-        let read = |text: &str| nltk::read(&Source::new("", text)).ok().filter(|draft| draft.start.is_none());
+        let has_only_rules = |draft: &Draft| draft.start.is_none() && draft.directives == Default::default();
+        let read = |text: &str| nltk::read(&Source::new("", text)).ok().filter(has_only_rules);
         let (gone, mut draft) = (read(&old[start..old_end])?, read(&new[start..new_end])?);
         let fold = |written: &Written| written.rule.map_words(|word| self.spelling(word));
         let in_stretch = |rule: &Rule| {

@@ -3,7 +3,7 @@
 use super::class::Class;
 use super::naming::{self, GARBAGE_WORD};
 use super::speech::Speech;
-use super::{Format, Lint, Name, Role, Rule};
+use super::{Format, Lint, Name, Role, Rule, UnknownClasses, annotation};
 use crate::Limits;
 use crate::text::{self, Encoding};
 use chartlog_rules::{Diagnostic, Source, Span};
@@ -20,6 +20,7 @@ pub struct Grammar {
     /// How often each word is used. No count is zero.
     pub(crate) vocabulary: FxHashMap<Name, usize>,
     pub(crate) start: Name,
+    pub(crate) directives: Directives,
     pub(crate) format: Format,
     pub(crate) options: GrammarOptions,
     pub(crate) source: Source,
@@ -31,6 +32,15 @@ pub struct Grammar {
     /// Above the rank of every rule.
     pub(crate) next_rank: usize,
     pub(crate) speech: Arc<Speech>,
+}
+
+/// What a grammar's file says besides its rules and its start symbol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Directives {
+    /// `%unknown NAME`
+    pub unknown: Option<UnknownClasses>,
+    /// `%annotated`
+    pub annotated: bool,
 }
 
 /// How to read a grammar.
@@ -49,6 +59,8 @@ pub struct GrammarOptions {
     pub ignore_case: bool,
     /// Files of lists for a speech grammar, in the notation of Home Assistant's templates.
     pub lists: Vec<PathBuf>,
+    /// The classes, such as `UNK-LC-ed`, that stand in for the words that it lacks. Overrides its own.
+    pub unknown_classes: Option<UnknownClasses>,
     /// Bounds on the text.
     pub limits: Limits,
 }
@@ -220,10 +232,13 @@ impl Grammar {
         if self.format.is_characters() { Class::of(terminal).size() } else { 1 }
     }
 
-    /// How `category` appears in trees. Only speech grammars and GBNF have any that are not shown.
+    /// How `category` appears in trees. Only speech grammars, GBNF and annotated grammars have any that are not shown.
     pub(crate) fn role<'a>(&self, category: &'a str) -> Role<'a> {
         if self.format.is_characters() && !category.chars().all(naming::is_gbnf_letter) {
             return Role::Hidden;
+        }
+        if self.directives.annotated {
+            return annotation::role(category);
         }
         if self.format.is_speech() { naming::role(self.format, category) } else { Role::Shown(category) }
     }
@@ -233,9 +248,12 @@ impl Grammar {
         matches!(self.role(category), Role::Shown(_))
     }
 
-    /// What messages and forests call `category`.
+    /// What messages and forests call `category`. An annotation stays, since rules differ by it.
     pub(crate) fn label<'a>(&self, category: &'a str) -> &'a str {
-        if let Role::Shown(label) = self.role(category) { label } else { category }
+        match self.role(category) {
+            Role::Shown(label) if !self.directives.annotated => label,
+            _ => category,
+        }
     }
 
     pub(crate) fn entry(&self, rule: &Rule) -> Option<&Entry> {

@@ -1,5 +1,6 @@
 //! Grammars, lattices, trees and forests: plain data, which knows nothing of notations or charts.
 
+pub(crate) mod annotation;
 pub(crate) mod class;
 pub(crate) mod clause;
 pub(crate) mod edit;
@@ -17,12 +18,14 @@ pub(crate) mod speech;
 mod symbol;
 pub(crate) mod tag;
 mod tree;
+pub(crate) mod unknown;
 
 pub use clause::Clause;
 pub(crate) use clause::Notation;
 pub use edit::Edit;
 pub use forest::{Child, Forest, ForestRule, Node};
 pub use format::Format;
+pub(crate) use grammar::Directives;
 pub use grammar::{Grammar, GrammarOptions, Place, WeightedRule};
 pub use lattice::{Lattice, Link};
 pub use lcfrs::LcfrsRule;
@@ -34,3 +37,4 @@ pub use rule::Rule;
 pub use symbol::{Name, Symbol};
 pub use tag::ElementaryTree;
 pub use tree::{Step, Tree};
+pub use unknown::UnknownClasses;

@@ -5,7 +5,7 @@
 
 use crate::chart::{Charts, Output, Quantity, SemiringKind};
 use crate::formalism::{Input, as_category};
-use crate::model::Node;
+use crate::model::{Node, Role};
 use chartlog_engine::semiring::Wide;
 use chartlog_rules::{Diagnostic, Term};
 
@@ -73,5 +73,11 @@ fn node(charts: &Charts, input: &Input, row: &[Term]) -> Option<Node> {
         return None;
     }
     let bounds = if let [list] = bounds { list.as_list()? } else { bounds };
-    charts.formalism.node(&charts.grammar, input, symbol, bounds)
+    let node = charts.formalism.node(&charts.grammar, input, symbol, bounds)?;
+    match charts.grammar.role(&node.symbol) {
+        Role::Shown(label) if charts.grammar.directives.annotated => {
+            Some(Node { symbol: label.into(), ..node })
+        }
+        _ => Some(node),
+    }
 }

@@ -5,6 +5,7 @@
 mod best;
 mod forest;
 mod marginals;
+mod measures;
 mod next;
 mod sample;
 mod usage;

@@ -40,6 +40,12 @@ impl Next {
         })
     }
 
+    /// The entropy in bits. It is NaN if nothing may follow, or the prefix weight diverges.
+    pub(crate) fn entropy(&self) -> f64 {
+        let nats: f64 = self.iter().map(|next| -next.p * next.log_p).sum();
+        if self.weights.is_empty() { f64::NAN } else { nats / std::f64::consts::LN_2 + 0.0 }
+    }
+
     /// The `count` likeliest, likeliest first. Ties are in the order of the words.
     pub fn top(&self, count: usize) -> Vec<NextWord<'_>> {
         // Rounding must not decide between words that are equally likely.
@@ -114,7 +120,7 @@ fn find_rejection(charts: &mut Charts, input: &Input) -> Result<Rejection, Diagn
     let mut words = links.filter_map(|link| link.word.as_ref());
     let grammar = &charts.grammar;
     let is_known = |word| grammar.knows(word) || grammar.vocabulary().any(|it| grammar.matches(it, word));
-    let unknown = charts.options.unknown.is_none() && words.any(|word| !is_known(word));
+    let unknown = !charts.has_stand_ins() && words.any(|word| !is_known(word));
     Ok(Rejection { at, could_end: expected.len() < next.weights.len(), expected, unknown })
 }
 

@@ -1,6 +1,8 @@
 //! The weight of an input as a sentence, or of each of its prefixes, and whatever else is wanted with it.
 
-use super::{Marginal, Next, Rejection, best, completions, divergence, forest, marginals, next, rejection};
+use super::{
+    Marginal, Next, Rejection, best, completions, divergence, forest, marginals, measures, next, rejection,
+};
 use crate::chart::{Chart, Charts, Outcomes, Output, Quantity, SemiringKind, Value};
 use crate::formalism::Input;
 use crate::model::{Forest, Reading};
@@ -21,6 +23,10 @@ pub struct Wanted {
     pub rejection: bool,
     /// For a prefix, what may follow.
     pub next: bool,
+    /// For a prefix, the entropy of what follows each word.
+    pub entropy: bool,
+    /// For a prefix under a context-free grammar, the syntactic part of each word's surprisal.
+    pub syntactic: bool,
 }
 
 /// What was found out about a sentence or a lattice.
@@ -56,6 +62,12 @@ pub struct Prefixes {
     pub log_prefix: Vec<f64>,
     /// The logarithm of the weight of the words as a whole sentence.
     pub log_weight: f64,
+    /// Whether the grammar lacks each word.
+    pub unknown: Vec<bool>,
+    /// If wanted, the entropy in bits of what follows each word: another, or the end.
+    pub entropy: Option<Vec<f64>>,
+    /// If wanted, the syntactic part of each word's surprisal. The rest of it is lexical.
+    pub syntactic: Option<Vec<f64>>,
     /// What may follow, if wanted.
     pub next: Option<Next>,
     /// The best sentences that begin with the words.
@@ -135,7 +147,13 @@ pub(crate) fn prefixes(
     kind: SemiringKind,
     wanted: Wanted,
 ) -> Outcomes<Prefixes> {
-    let engine = charts.start_plain(Quantity::Prefixes, kind)?;
+    if wanted.syntactic {
+        measures::check_has_syntactic(charts)?;
+    }
+    // Under the default algorithm, one chart has everything.
+    let is_default = charts.options.algorithm.is_none();
+    let quantity = if wanted.syntactic && is_default { Quantity::Syntax } else { Quantity::Prefixes };
+    let engine = charts.start_plain(quantity, kind)?;
     let all = charts.load_all(engine, inputs)?.into_iter().zip(inputs).map(|(chart, input)| {
         let chart = chart?;
         let weight = |output, position: i64| charts.value(chart, output, &[position.into()]).weight.ln();
@@ -145,6 +163,9 @@ pub(crate) fn prefixes(
             log_total: weights[0],
             log_prefix: weights[1..].to_vec(),
             log_weight: weight(Output::Sentence, input.end()),
+            unknown: input.unknown_words(&charts.grammar),
+            entropy: wanted.entropy.then(|| measures::entropy(charts, quantity, input)).transpose()?,
+            syntactic: wanted.syntactic.then(|| measures::syntactic(charts, kind, input)).transpose()?,
             next: wanted.next.then(|| next(charts, input)).transpose()?,
             best: if wanted.best > 0 && !is_dead {
                 completions(charts, input, wanted.best)?

@@ -103,9 +103,10 @@ impl Streams {
             opened = Some(SharedLattice::open(charts.engine_mut(self.engine)));
         }
         let lattice = opened.as_ref().unwrap_or(&self.lattices[&head.lattice]);
+        let classifier = charts.classifier();
         let (mut change, engine) = (lattice.tree.change(head.position), charts.engine_mut(self.engine));
         plan(&mut change);
-        change.each_fact(&mut |fact| engine.stage(lattice.space, fact));
+        change.each_fact(&mut |fact| engine.stage_input(lattice.space, fact, classifier.as_ref()));
         charts.commit(self.engine)?;
 
         let Change { patch, end, .. } = change;

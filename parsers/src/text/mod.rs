@@ -8,6 +8,7 @@ mod lines;
 mod normal;
 mod positions;
 mod spoken;
+mod tokens;
 
 pub use encoding::Encoding;
 pub use file::{Document, Style, read, write_atomically};
@@ -17,3 +18,5 @@ pub(crate) use normal::{error_at, fields, lines_of, span_of, unix_line_ends};
 pub(crate) use positions::LineStarts;
 pub use positions::{Locator, Point, Range};
 pub(crate) use spoken::{is_letter, tokens};
+pub use tokens::tokenize;
+pub(crate) use tokens::tokens_by_word;

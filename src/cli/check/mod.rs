@@ -1,6 +1,7 @@
 //! `chartlog check`
 
 mod report;
+mod treebank;
 mod watch;
 
 use super::flags::GrammarFlags;
@@ -20,6 +21,9 @@ pub struct Arguments {
     grammar: PathBuf,
     /// Sentences, one a line: `words` must parse, `* words` must not, `12 : words` must have 12 parses
     suite: Option<PathBuf>,
+    /// Scores the grammar's best parses against the trees in these files and folders, as evalb does
+    #[arg(long, value_name = "PATH", num_args = 1.., conflicts_with_all = ["suite", "watch", "strict", "all"])]
+    treebank: Vec<PathBuf>,
     /// Stays, and on every save prints what changed
     #[arg(long)]
     watch: bool,
@@ -66,6 +70,9 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    if !arguments.treebank.is_empty() {
+        return treebank::run(arguments);
+    }
     let started = Instant::now();
     let mut workbench = arguments.flags.workbench(&arguments.grammar)?;
     // A file that cannot be read is most likely misnamed, so not even a watch waits for it.

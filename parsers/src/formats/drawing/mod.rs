@@ -3,3 +3,5 @@
 mod graphviz;
 mod layout;
 mod svg;
+
+pub(crate) use svg::escaped;

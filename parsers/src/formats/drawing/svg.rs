@@ -53,7 +53,7 @@ impl Tree {
     }
 }
 
-fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     let legal = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
     quick_xml::escape::escape(&legal).into_owned()
 }

@@ -11,7 +11,7 @@ fn positions(tree: &Tree) -> impl Iterator<Item = Option<usize>> {
         .filter_map(|step| if let Step::Leaf(_, position) = step { Some(*position) } else { None })
 }
 
-pub(super) fn is_numbered(tree: &Tree) -> bool {
+pub(crate) fn is_numbered(tree: &Tree) -> bool {
     positions(tree).any(|position| position.is_some())
 }
 

@@ -3,10 +3,13 @@
 mod alpino;
 mod discontinuous;
 mod export;
+mod penn;
 mod sketch;
 
+pub(crate) use discontinuous::is_numbered;
+pub(crate) use penn::category as penn_category;
+
 use crate::Limits;
-use crate::formats::Names;
 use crate::model::{Grammar, GrammarOptions, Name, Rule, Step, Symbol, Tree};
 use crate::text::{self, Encoding};
 use chartlog_rules::{Diagnostic, Source};
@@ -14,15 +17,23 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-const ROOT: &str = "ROOT";
+pub(crate) const ROOT: &str = "ROOT";
 
 /// Trees with no empty elements, function tags or indices, each under a node `ROOT`.
 #[derive(Clone, Debug, Default)]
 pub struct Treebank {
     trees: Vec<Tree>,
+    keeps_labels: bool,
+    cut_labels: usize,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Treebank {
+    /// An empty treebank that will cut nothing from the labels that it reads.
+    pub fn keeping_labels() -> Self {
+        Self { keeps_labels: true, ..Self::default() }
+    }
+
     /// Adds the trees in a file, or in all the files under a folder that begin with one.
     pub fn load(
         &mut self,
@@ -44,7 +55,7 @@ impl Treebank {
             let named = entry.depth() == 0;
             if entry.file_type().is_file() || named && !entry.file_type().is_dir() {
                 let source = text::read(entry.path(), encoding, limits)?;
-                let begins_with_tree = source.text()[preamble(&source)..].trim_start().starts_with('(');
+                let begins_with_tree = penn::past_comments(source.text()).starts_with('(');
                 if named
                     || begins_with_tree
                     || export::detect(&source)
@@ -67,12 +78,21 @@ impl Treebank {
         if alpino::detect(source) {
             return alpino::read(source).map(|trees| self.trees.extend(trees));
         }
-        let mut at = preamble(source);
-        loop {
-            let start = source.text().len() - source.text()[at..].trim_start().len();
-            let Some(tree) = Tree::read(source, &mut at)? else { return Ok(()) };
-            self.trees.extend(simplify(&tree).map_err(|fault| source.error(start..start + 1, fault))?);
-        }
+        let read = penn::read(source, self.keeps_labels)?;
+        self.trees.extend(read.trees);
+        self.cut_labels += read.cut_labels;
+        self.warnings.extend(read.warnings);
+        Ok(())
+    }
+
+    /// How many nodes have lost a function tag or an index.
+    pub fn cut_labels(&self) -> usize {
+        self.cut_labels
+    }
+
+    /// What was doubtful in the files, and how it was taken.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The trees, in the order in which they were read.
@@ -124,52 +144,4 @@ fn context_free_rules(tree: &Tree, spell: impl Fn(&Name) -> Name, mut each: impl
             siblings.push(child);
         }
     }
-}
-
-/// The length of the copyright notice that some files begin with.
-fn preamble(source: &Source) -> usize {
-    source
-        .text()
-        .split_inclusive('\n')
-        .take_while(|line| line.starts_with("*x*") || line.trim().is_empty())
-        .map(str::len)
-        .sum()
-}
-
-/// `NP-SBJ=2` is an `NP`, and `ADVP|PRT` an `ADVP`, but `-LRB-` is itself.
-fn category(label: &str) -> &str {
-    label.split(['-', '=', '|']).next().filter(|head| !head.is_empty()).unwrap_or(label)
-}
-
-/// `None` if the tree has no words. A node is opened only once a word turns up under it.
-fn simplify(tree: &Tree) -> Result<Option<Tree>, &'static str> {
-    let (mut simple, mut names) = (Tree::default(), Names::default());
-    let (mut path, mut opened) = (Vec::new(), 0);
-    let has_own_root =
-        matches!(tree.steps(), [Step::Open(label), ..] if matches!(&**label, "" | "TOP" | ROOT));
-    let (open, close) = (Step::Open(ROOT.into()), Step::Close);
-    let inner = if has_own_root { &tree.steps()[1..tree.steps().len() - 1] } else { tree.steps() };
-    for step in [&open].into_iter().chain(inner).chain([&close]) {
-        match step {
-            Step::Open(label) if label.is_empty() => {
-                return Err("this tree has an inner node with no label; a `)` may be missing");
-            }
-            Step::Open(label) => path.push(category(label)),
-            Step::Leaf(..) if path.last() == Some(&"-NONE-") => {}
-            Step::Leaf(word, position) => {
-                path[opened..].iter().for_each(|label| simple.open(names.get(label)));
-                opened = path.len();
-                simple.leaf(word.clone(), *position);
-            }
-            Step::Close => {
-                path.pop();
-                if opened > path.len() {
-                    opened -= 1;
-                    simple.close();
-                }
-            }
-        }
-    }
-    discontinuous::check_positions(&simple)?;
-    Ok((!simple.steps().is_empty()).then_some(simple))
 }
