@@ -94,6 +94,11 @@ fn closure(mut matrix: Vec<Vec<f64>>) -> Vec<Sparse> {
     matrix.into_iter().map(|row| (0..).zip(row).filter(|entry| entry.1 > 0.0).collect()).collect()
 }
 
+fn log_weight(columns: &[Vec<Cell>]) -> f64 {
+    let sentence = columns.last().and_then(|column| column[0].symbols.first().filter(|entry| entry.0 == 0));
+    sentence.map_or(0.0, |entry| entry.1).ln()
+}
+
 impl Baseline {
     pub fn new(grammar: &Grammar) -> Self {
         let (mut ids, mut lexicon, mut rules) =
@@ -148,7 +153,7 @@ impl Baseline {
             (Vec::<Vec<Cell>>::new(), Vec::<Vec<f64>>::new(), Vec::new());
         let mut awaited = vec![0.0; self.after.len()];
         awaited[0] = 1.0;
-        for (end, word) in words.iter().enumerate() {
+        for word in words {
             let mut forward = vec![0.0; awaited.len()];
             for (corners, weight) in self.corners.iter().zip(&awaited) {
                 corners.iter().for_each(|&(symbol, chain)| forward[symbol as usize] += weight * chain);
@@ -160,16 +165,7 @@ impl Baseline {
             prefixes.push(weigh(tags).ln());
             contexts.push(self.states.iter().map(|state| weigh(&state.passing)).collect());
 
-            self.by_symbol.add_all(tags, 1.0);
-            let mut column: Vec<Cell> = (0..=end).map(|_| Cell::default()).collect();
-            for start in (0..=end).rev() {
-                for split in start..end {
-                    for &(symbol, inside) in &column[split + 1].symbols {
-                        self.by_state.add_all(columns[split][start].waiting_for(symbol as usize), inside);
-                    }
-                }
-                column[start] = self.finish();
-            }
+            let column = self.column(&columns, word);
             for (symbol, sum) in awaited.iter_mut().enumerate() {
                 let waiting = column.iter().zip(&contexts).map(|(cell, context)| {
                     cell.waiting_for(symbol)
@@ -181,9 +177,32 @@ impl Baseline {
             }
             columns.push(column);
         }
-        let sentence =
-            columns.last().and_then(|column| column[0].symbols.first().filter(|entry| entry.0 == 0));
-        (prefixes, sentence.map_or(0.0, |entry| entry.1).ln())
+        (prefixes, log_weight(&columns))
+    }
+
+    /// The logarithm of the sentence's probability, with none of the work for prefixes.
+    pub fn inside(&mut self, words: &[String]) -> f64 {
+        let mut columns = Vec::new();
+        for word in words {
+            columns.push(self.column(&columns, word));
+        }
+        log_weight(&columns)
+    }
+
+    /// The cells of the spans that end in one more word.
+    fn column(&mut self, columns: &[Vec<Cell>], word: &str) -> Vec<Cell> {
+        let (end, tags) = (columns.len(), self.lexicon.get(word).map_or(&[][..], |tags| tags));
+        self.by_symbol.add_all(tags, 1.0);
+        let mut column: Vec<Cell> = (0..=end).map(|_| Cell::default()).collect();
+        for start in (0..=end).rev() {
+            for split in start..end {
+                for &(symbol, inside) in &column[split + 1].symbols {
+                    self.by_state.add_all(columns[split][start].waiting_for(symbol as usize), inside);
+                }
+            }
+            column[start] = self.finish();
+        }
+        column
     }
 
     fn finish(&mut self) -> Cell {

@@ -4,14 +4,18 @@ use crate::corpus::{Corpus, grammar, options};
 use crate::measure::{median, ms, quantile, resident_megabytes, row, side_by_side, timed};
 use crate::treebank::whole;
 use chartlog::SemiringKind::{Counting, Inside};
-use chartlog::{SemiringKind, Session, Wanted};
+use chartlog::{Grammar, GrammarOptions, SemiringKind, Session, Wanted};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
 
 /// Loads a grammar and opens a stream for each sentence.
 pub fn afresh(text: &str, sentences: &[Vec<String>], semiring: SemiringKind) -> Session {
-    let mut session = Session::with_options(grammar(text), &options(semiring)).unwrap();
+    open(grammar(text), sentences, semiring)
+}
+
+fn open(grammar: Grammar, sentences: &[Vec<String>], semiring: SemiringKind) -> Session {
+    let mut session = Session::with_options(grammar, &options(semiring)).unwrap();
     sentences
         .iter()
         .enumerate()
@@ -29,53 +33,61 @@ pub fn counts() {
     }
 }
 
+/// The medians and 95th percentiles of some edits, alone and with the reading of one stream's prefix weight.
+fn time_edits(
+    work: &str,
+    session: &mut Session,
+    fresh: f64,
+    count: usize,
+    edit: impl Fn(&mut Session, usize),
+) {
+    let [alone, read] = [false, true].map(|reads| {
+        let times = (0..count).map(|round| {
+            timed(|| {
+                edit(session, usize::from(reads) * count + round);
+                reads.then(|| session.stream("0").state())
+            })
+        });
+        let times: Vec<f64> = times.map(|(_, seconds)| seconds).collect();
+        format!(
+            "median 1/{:.1} ({}), 95th percentile {}",
+            fresh / median(&times),
+            ms(median(&times)),
+            ms(quantile(&times, 0.95))
+        )
+    });
+    row(work, format_args!("of afresh ({}): {alone}; with a prefix weight read: {read}", ms(fresh)));
+}
+
 pub fn rules() {
     let corpus = Corpus::commandtalk();
-    let [fresh] =
-        side_by_side(3, [&mut || std::mem::forget(afresh(&corpus.text, &corpus.sentences, Counting))]);
-    let mut session = afresh(&corpus.text, &corpus.sentences, Counting);
-    let rules: Vec<String> = session
-        .grammar()
-        .rules()
-        .choose_multiple(&mut StdRng::seed_from_u64(1), 200)
-        .map(|rule| rule.rule.to_string())
-        .collect();
-    let edits = rules.iter().flat_map(|rule| {
-        [timed(|| session.remove_rule(rule).unwrap()).1, timed(|| session.add_rule(rule).unwrap()).1]
-    });
-    let edits: Vec<f64> = edits.collect();
-    let (typical, slow) = (median(&edits), quantile(&edits, 0.95));
-    row(
-        format_args!(
-            "{}, {} sentences open, a random rule removed or added",
-            corpus.name,
-            corpus.sentences.len()
-        ),
-        format_args!(
-            "median 1/{:.0} of afresh ({} against {}); 95th percentile {}",
-            fresh / typical,
-            ms(typical),
-            ms(fresh),
-            ms(slow)
-        ),
-    );
+    for semiring in [Counting, Inside] {
+        let mut reading = GrammarOptions::default();
+        reading.normalize = semiring == Inside;
+        let start = || open(Grammar::from_text(&corpus.text, &reading).unwrap(), &corpus.sentences, semiring);
+        let [fresh] = side_by_side(2, [&mut || std::mem::forget(start())]);
+        let mut session = start();
+        let rules = session.grammar().rules();
+        let rules = rules.choose_multiple(&mut StdRng::seed_from_u64(1), 100);
+        let rules: Vec<String> = rules.map(|rule| rule.rule.to_string()).collect();
+        let work = format!("{}, all sentences open, {semiring}, a random rule removed or added", corpus.name);
+        time_edits(&work, &mut session, fresh, 2 * rules.len(), |session, round| {
+            let rule = &rules[round / 2 % rules.len()];
+            if round % 2 == 0 { session.remove_rule(rule) } else { session.add_rule(rule) }.unwrap();
+        });
+    }
 }
 
 pub fn weights() {
     let corpus = Corpus::wsj();
-    let [fresh] = side_by_side(2, [&mut || drop(afresh(&corpus.text, &corpus.sentences, Inside))]);
-    let mut session = afresh(&corpus.text, &corpus.sentences, Inside);
-    let mut edit = |name: &str, rule: fn(u32) -> String| {
-        let times: Vec<f64> =
-            (1..=5).map(|round| timed(|| session.add_rule(&rule(round)).unwrap()).1).collect();
-        let (typical, worst) = (median(&times) / fresh, quantile(&times, 1.0) / fresh);
-        row(
-            format_args!("{}, all sentences open, {name}", corpus.name),
-            format_args!("{typical:.2} of afresh ({}); at worst {worst:.2}", ms(fresh)),
-        );
-    };
-    edit("a new word", |round| format!("NN -> 'new{round}' [0.0001]"));
-    edit("a new weight for NP -> DT NN", |round| format!("NP -> DT NN [0.00{round}]"));
+    let (mut session, fresh) = timed(|| afresh(&corpus.text, &corpus.sentences, Inside));
+    let work = |name: &str| format!("{}, all sentences open, inside, {name}", corpus.name);
+    time_edits(&work("a new word"), &mut session, fresh, 9, |session, round| {
+        session.add_rule(&format!("NN -> 'new{round}' [0.0001]")).unwrap();
+    });
+    time_edits(&work("a new weight for NP -> DT NN"), &mut session, fresh, 1, |session, round| {
+        session.add_rule(&format!("NP -> DT NN [0.00{}]", round + 1)).unwrap();
+    });
 }
 
 pub fn streams() {

@@ -45,6 +45,26 @@ fn recursive(name: &str, text: &str) {
     );
 }
 
+/// Callgrind counts a run of many pushes, and one of none.
+pub fn instructions() {
+    const WORDS: &str = "CHARTLOG_BENCH_WORDS";
+    if let Ok(words) = std::env::var(WORDS) {
+        let mut session = Session::new(grammar("S -> S 'a' [0.5] | 'a' [0.5]")).unwrap();
+        push(&mut session, words.parse().unwrap());
+        return std::mem::forget(session);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let count = |words: &str| {
+        let mut command = std::process::Command::new("valgrind");
+        command.arg("--tool=callgrind").arg(std::env::current_exe().unwrap()).arg("instructions");
+        let log =
+            String::from_utf8(command.env(WORDS, words).current_dir(&folder).output().ok()?.stderr).ok()?;
+        log.lines().find_map(|line| line.split_once("Collected : ")?.1.trim().parse::<u64>().ok())
+    };
+    let Some((many, none)) = count("1000").zip(count("0")) else { return println!("(valgrind did not run)") };
+    row("a grammar of two rules, a push", format_args!("{} instructions", (many - none) / 1000));
+}
+
 pub fn ambiguous() {
     let mut session = Session::new(grammar("S -> S S | 'a'")).unwrap();
     let [short, long] = [0; 2].map(|_| (timed(|| push(&mut session, 300)).1, peak_megabytes()));

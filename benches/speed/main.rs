@@ -17,6 +17,7 @@ mod growth;
 mod hmmer;
 #[path = "../../tests/support/hosts.rs"]
 mod hosts;
+mod large;
 mod measure;
 mod processes;
 mod python;
@@ -34,6 +35,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("processes", processes::run),
     ("dense", treebank::dense),
     ("derivations", treebank::derivations),
+    ("best-derivation", treebank::best_derivation),
+    ("instructions", growth::instructions),
     ("requests", treebank::requests),
     ("python", python::push),
     ("counts", edits::counts),
@@ -56,6 +59,12 @@ const GROUPS: &[(&str, fn())] = &[
     ("listen", speech::listen),
     ("datalog", datalog::run),
     ("aggregates", aggregates::run),
+    ("closure", large::closure),
+    ("grid", large::grid),
+    ("lexicon", large::lexicon),
+    ("facts", large::facts),
+    ("long", large::long),
+    ("endless", large::endless),
 ];
 
 fn main() {

@@ -3,7 +3,7 @@
 use crate::baseline::Baseline;
 use crate::corpus::{Corpus, options};
 use crate::measure::{median, ms, peak_megabytes, quantile, row, side_by_side, timed};
-use chartlog::SemiringKind::{Inside, Viterbi};
+use chartlog::SemiringKind::{Inside, Viterbi, ViterbiDerivation};
 use chartlog::{Algorithm, Options, Parser, Session, Wanted};
 use std::hint::black_box;
 
@@ -74,10 +74,12 @@ pub fn dense() {
 }
 
 fn against_the_baseline(corpus: Corpus) {
+    let mut baseline = Baseline::new(&corpus.grammar());
+    let mut inside = || corpus.sentences.iter().for_each(|words| _ = black_box(baseline.inside(words)));
     for semiring in [Inside, Viterbi] {
         let (mut ours, load) = timed(|| whole(&corpus, &options(semiring), Wanted::default()));
         let [ours, theirs] =
-            side_by_side(ROUNDS, [&mut ours, &mut by_hand(&corpus)]).map(|seconds| seconds / corpus.words());
+            side_by_side(ROUNDS, [&mut ours, &mut inside]).map(|seconds| seconds / corpus.words());
         let result = format!(
             "{:.2} times the baseline ({} a word against {}); load {}",
             ours / theirs,
@@ -118,6 +120,17 @@ pub fn derivations() {
             format_args!("{:.2} times the {semiring} parse", more / plain),
         );
     }
+}
+
+pub fn best_derivation() {
+    let (corpus, mut wanted) = (Corpus::wsj(), Wanted::default());
+    wanted.best = 1;
+    let [mut kept, mut found] = [ViterbiDerivation, Viterbi].map(|it| whole(&corpus, &options(it), wanted));
+    let [kept, found] = side_by_side(2, [&mut kept, &mut found]);
+    row(
+        format_args!("{}, viterbi-derivation", corpus.name),
+        format_args!("{:.2} times viterbi with the best tree", kept / found),
+    );
 }
 
 pub fn requests() {

@@ -1,6 +1,7 @@
 //! Bounds on what an input may ask for.
 
 use chartlog_rules::Diagnostic;
+use std::time::Instant;
 
 /// Bounds on what an input may ask for. The defaults lie well above real use.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +47,39 @@ impl Default for Limits {
     }
 }
 
+/// Holds the reading of a file to the limits on time and memory.
+#[doc(hidden)]
+pub struct Watch {
+    limits: Limits,
+    start: Instant,
+}
+
+impl Watch {
+    /// Fails if `count` things of so many `bytes` each are too many, or have taken too long.
+    pub fn check(&self, count: usize, bytes: usize) -> Result<(), String> {
+        const STRIDE: usize = 1 << 12;
+        let Limits { max_chart_size, timeout, .. } = self.limits;
+        if !count.is_multiple_of(STRIDE) {
+            return Ok(());
+        }
+        if (count * bytes) >> 20 > max_chart_size {
+            return Err(format!(
+                "what has been read passed the limit of {max_chart_size} MB (--max-chart-size)"
+            ));
+        }
+        match timeout.filter(|&timeout| self.start.elapsed() > timeout) {
+            Some(timeout) => Err(format!("reading passed the limit of {timeout:?} (--timeout)")),
+            None => Ok(()),
+        }
+    }
+}
+
 impl Limits {
+    #[doc(hidden)]
+    pub fn watch(&self) -> Watch {
+        Watch { limits: self.clone(), start: Instant::now() }
+    }
+
     /// The message for brackets or elements that nest too deeply.
     pub(crate) fn too_deep(&self, what: &str) -> String {
         refusal(what, self.max_nesting, "--max-nesting")

@@ -20,7 +20,7 @@ from ._lattice import Lattice
 from ._listener import Listener
 from ._native import VERSION as __version__
 from ._native import Compound
-from ._options import Algorithm, Limits
+from ._options import Algorithm, Limits, Profile, RuleCost
 from ._parser import Parser, Training, train
 from ._results import Evaluation, ForestRule, Marginal, NextWord, Node, Parse, Prefixes, Reading, Rejection, Reply, State, Verdict
 from ._session import Session
@@ -47,11 +47,13 @@ __all__ = [
     "Parse",
     "Parser",
     "Prefixes",
+    "Profile",
     "Program",
     "ProofLine",
     "Reading",
     "Rejection",
     "Reply",
+    "RuleCost",
     "Session",
     "State",
     "Suite",

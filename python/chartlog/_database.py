@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from . import _native
 from ._errors import FactWarning
-from ._options import Limits, Path, engine_options
+from ._options import Limits, Path, Profile, engine_options
 from ._rows import facts_of
 
 if TYPE_CHECKING:
@@ -89,13 +89,14 @@ class Database:
         facts: Path | Mapping[str, Iterable[Any]] | None = None,
         workers: int = 1,
         limits: Limits | None = None,
+        profile: Profile | None = None,
     ) -> None:
         self._program = program._native
         self._has_values = semiring != "boolean"
         folder, tables = (None, facts) if isinstance(facts, Mapping) else (facts, {})
         given = [fact for name, rows in tables.items() for fact in self._facts(name, rows)]
         self._native = _native.Database(
-            program._native, folder, given, engine_options(semiring, None, None, workers, limits)
+            program._native, folder, given, engine_options(semiring, None, None, workers, limits, profile)
         )
         for warning in self._native.take_warnings():
             warnings.warn(warning, FactWarning, stacklevel=2)

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from . import _native
 from ._errors import GrammarWarning
 from ._grammar import Grammar
-from ._options import Algorithm, Limits, Path, Words, engine_options, split
+from ._options import Algorithm, Limits, Path, Profile, Words, engine_options, split
 from ._results import NextWord, Reply, State, readings
 
 
@@ -36,8 +36,9 @@ class Listener:
         unknown: str | None = None,
         workers: int = 1,
         limits: Limits | None = None,
+        profile: Profile | None = None,
     ) -> None:
-        options = engine_options(semiring, algorithm, unknown, workers, limits)
+        options = engine_options(semiring, algorithm, unknown, workers, limits, profile)
         self._native = _native.Listener(grammar._native, options, split(skip), next, best)
         if warning := self._native.divergence():
             warnings.warn(warning, GrammarWarning, stacklevel=2)

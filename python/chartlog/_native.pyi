@@ -13,6 +13,7 @@ class Options(TypedDict):
     algorithm: Algorithm | None
     unknown: str | None
     workers: int
+    profile: Profile | None
     limits: Limits | None
 
 class Wanted(TypedDict):
@@ -55,6 +56,10 @@ class Compound:
     def arguments(self) -> Row: ...
 
 @final
+class Profile:
+    def rules(self) -> list[tuple[str, str, float, int]]: ...
+    def text(self) -> str: ...
+
 class Algorithm:
     def __new__(cls, name: str, text: str) -> Self: ...
     @staticmethod

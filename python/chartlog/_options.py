@@ -66,13 +66,48 @@ class Algorithm:
         return f"<Algorithm {self._native.name()}>"
 
 
+class RuleCost(NamedTuple):
+    """What one rule has cost: its time, and the rows that its joins went through."""
+
+    place: str
+    rule: str
+    seconds: float
+    rows: int
+
+
+class Profile:
+    """Gathers what each rule costs in all that it is given to as `profile=`. `str` gives a table."""
+
+    def __init__(self) -> None:
+        self._native = _native.Profile()
+
+    def rules(self) -> list[RuleCost]:
+        """The rules that have run, dearest first."""
+        return [RuleCost(*rule) for rule in self._native.rules()]
+
+    def __str__(self) -> str:
+        return self._native.text()
+
+
 def engine_options(
-    semiring: str, algorithm: Algorithm | Path | None, unknown: str | None, workers: int, limits: Limits | None
+    semiring: str,
+    algorithm: Algorithm | Path | None,
+    unknown: str | None,
+    workers: int,
+    limits: Limits | None,
+    profile: Profile | None = None,
 ) -> _native.Options:
     if algorithm is not None and not isinstance(algorithm, Algorithm):
         algorithm = Algorithm.load(algorithm)
     native = None if algorithm is None else algorithm._native
-    return {"semiring": semiring, "algorithm": native, "unknown": unknown, "workers": workers, "limits": limits}
+    return {
+        "semiring": semiring,
+        "algorithm": native,
+        "unknown": unknown,
+        "workers": workers,
+        "limits": limits,
+        "profile": None if profile is None else profile._native,
+    }
 
 
 def split(words: Words, characters: bool = False) -> list[str]:

@@ -13,7 +13,7 @@ from ._errors import GrammarWarning
 from ._grammar import Grammar, Treebank
 from ._items import Items
 from ._lattice import Lattice
-from ._options import Algorithm, Limits, Path, Words, engine_options, split, split_all
+from ._options import Algorithm, Limits, Path, Profile, Words, engine_options, split, split_all
 from ._results import Evaluation, Parse, Prefixes, Reading
 
 
@@ -32,8 +32,10 @@ class Parser:
         unknown: str | None = None,
         workers: int = 1,
         limits: Limits | None = None,
+        profile: Profile | None = None,
     ) -> None:
-        self._native = _native.Parser(grammar._native, engine_options(semiring, algorithm, unknown, workers, limits))
+        options = engine_options(semiring, algorithm, unknown, workers, limits, profile)
+        self._native = _native.Parser(grammar._native, options)
         self._characters = grammar._native.is_characters()
         self._wants_forest = semiring == "forest"
 
@@ -144,10 +146,11 @@ def train(
     unknown: str | None = None,
     workers: int = 1,
     limits: Limits | None = None,
+    profile: Profile | None = None,
 ) -> Training:
     """Estimates the weights of a grammar from sentences, by inside-outside expectation maximisation."""
     corpus = split_all(sentences)
-    options = engine_options("inside", algorithm, unknown, workers, limits)
+    options = engine_options("inside", algorithm, unknown, workers, limits, profile)
     native = grammar._native
     log_likelihoods = []
     skipped = 0

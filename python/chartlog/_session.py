@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from . import _native, _results
 from ._errors import GrammarWarning
 from ._grammar import Grammar
-from ._options import Algorithm, Limits, Path, Words, engine_options, split
+from ._options import Algorithm, Limits, Path, Profile, Words, engine_options, split
 from ._results import ForestRule, Marginal, NextWord, Reading, Rejection, State
 
 if TYPE_CHECKING:
@@ -70,8 +70,10 @@ class Session:
         unknown: str | None = None,
         workers: int = 1,
         limits: Limits | None = None,
+        profile: Profile | None = None,
     ) -> None:
-        self._native = _native.Session(grammar._native, engine_options(semiring, algorithm, unknown, workers, limits))
+        options = engine_options(semiring, algorithm, unknown, workers, limits, profile)
+        self._native = _native.Session(grammar._native, options)
         self._shared = _Shared(self._native, grammar)
 
     @property

@@ -26,6 +26,7 @@ mod _native {
         grammar::{Grammar, Suite, Treebank},
         listener::Listener,
         options::Algorithm,
+        options::Profile,
         parser::{Lattice, Parser, train},
         session::Session,
         surprisal::{Surprisals, free_names, read_table, tokenize},

@@ -33,6 +33,25 @@ impl Algorithm {
     }
 }
 
+#[pyclass(frozen)]
+pub struct Profile(chartlog::Profile);
+
+#[pymethods]
+impl Profile {
+    #[new]
+    fn new() -> Self {
+        Self(chartlog::Profile::default())
+    }
+
+    fn rules(&self) -> Vec<(String, String, f64, u64)> {
+        self.0.rules().into_iter().map(|it| (it.place, it.rule, it.time.as_secs_f64(), it.rows)).collect()
+    }
+
+    fn text(&self) -> String {
+        self.0.to_string()
+    }
+}
+
 /// `chartlog.Limits`, in which `None` leaves the default.
 #[derive(FromPyObject)]
 pub struct Limits {
@@ -77,6 +96,7 @@ pub struct Options {
     algorithm: Option<Py<Algorithm>>,
     unknown: Option<String>,
     workers: usize,
+    profile: Option<Py<Profile>>,
     limits: Option<Limits>,
 }
 
@@ -91,6 +111,7 @@ pub fn engine(given: Options) -> PyResult<chartlog::Options> {
     options.algorithm = given.algorithm.map(|algorithm| algorithm.get().0.clone());
     options.unknown = given.unknown;
     options.workers = workers;
+    options.profile = given.profile.map(|profile| profile.get().0.clone());
     options.limits = limits(given.limits)?;
     Ok(options)
 }

@@ -51,6 +51,6 @@ pub fn analyse_with(more: &str, facts: &[Fact], workers: usize) -> Database {
     )
     .unwrap();
     facts.iter().for_each(|(relation, row)| database.insert(relation, row, None).unwrap());
-    database.commit().unwrap();
+    database.apply().unwrap();
     database
 }

@@ -170,7 +170,12 @@ impl<S: Semiring> Engine<S> {
         search(&mut self.handle, relation, rows, &Ask::Best(count))
     }
 
-    /// The same, but of derivations that multiply the same sequence of marked facts, only the best.
+    /// The same, with a blank for each item that is not a fact. The others can be far larger.
+    pub fn best_facts(&mut self, relation: &str, rows: Vec<(Space, Vec<Term>)>, count: usize) -> Searches {
+        search(&mut self.handle, relation, rows, &Ask::BestFacts(count))
+    }
+
+    /// Like [`Engine::best`], but of derivations that multiply the same sequence of marked facts, only the best.
     /// Each mark is an input, and the columns by which its facts are compared.
     pub fn best_distinct(
         &mut self,

@@ -25,5 +25,5 @@ pub use limits::{Halt, Limits};
 pub use numbers::arithmetic;
 pub use open::Unifier;
 pub use profile::{Profile, RuleCost};
-pub use terms::{Row, Terms, Value, Values, hash, mix};
+pub use terms::{Row, Terms, Value, Values, hash, mix, shortened, widened};
 pub use total::{Total, aggregate};

@@ -85,6 +85,18 @@ pub fn mix(hash: u64, value: Value) -> u64 {
     (hash ^ u64::from(value.0)).wrapping_add(1).wrapping_mul(GOLDEN).rotate_left(26)
 }
 
+/// Half of a hash, for a table that keeps the hashes of its entries.
+#[inline]
+pub fn shortened(hash: u64) -> u32 {
+    (hash ^ hash >> 32) as u32
+}
+
+/// Such a table takes its bucket from the low bits of a hash, and its tag from the high ones.
+#[inline]
+pub fn widened(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(GOLDEN).rotate_left(26) ^ u64::from(hash) << 32
+}
+
 pub struct Terms {
     nodes: Vec<Node>,
     ids: HashTable<Value>,

@@ -11,7 +11,8 @@ use super::flow::{Flow, Stop};
 use super::interner::Interner;
 use super::stores::Stores;
 use crate::base::{
-    AtomId, Blame, Budget, CellId, ClauseId, Halt, Row, RowId, Slot, Value, Values, VariableId, apply, mix,
+    AtomId, Blame, Budget, CellId, ClauseId, Halt, RelationId, Row, RowId, Slot, Value, Values, VariableId,
+    apply, mix,
 };
 use crate::plan::{Atom, Clause, Detour, JoinPlan, Pattern, Step, Steps};
 use crate::semiring::{Weight, Weights};
@@ -273,6 +274,11 @@ impl<'a> Join<'a> {
         Some(row)
     }
 
+    #[inline]
+    fn find_slot(&self, relation: RelationId, columns: &[Pattern]) -> Option<Slot> {
+        self.interner.dictionaries[relation].find(&self.find_all(Values::new(), columns)?)
+    }
+
     fn steps(&mut self, plan: &Steps, from: usize, emit: &mut Emit<'_, 'a>) -> Flow {
         for (at, step) in plan.steps.iter().enumerate().skip(from) {
             match step {
@@ -356,9 +362,9 @@ impl<'a> Join<'a> {
                     self.enter(read.atom, cell, self.stores.location(read.relation).block)
                 })
             }
+            Step::Slot { read, columns } => self.find_slot(read.relation, columns).is_some(),
             Step::Entry { read, columns } => {
-                let tuple = self.find_all(Values::new(), columns);
-                let slot = tuple.and_then(|tuple| self.interner.dictionaries[read.relation].find(&tuple));
+                let slot = self.find_slot(read.relation, columns);
                 let cursor = self.cursor(read.atom);
                 let row = slot.and_then(|slot| match cursor.source {
                     Source::Partial(partial) => partial.find(slot).map(|unknown| unknown.raw()),

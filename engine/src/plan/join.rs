@@ -86,6 +86,11 @@ pub enum Step {
         read: Read,
         columns: Vec<Pattern>,
     },
+    /// Goes on only if some cell, in any space, may have a row with these columns.
+    Slot {
+        read: Read,
+        columns: Vec<Pattern>,
+    },
     /// Each matching row in the atom's cell, or in the section of a known first column.
     Entries {
         read: Read,

@@ -196,6 +196,6 @@ impl Plan {
                 [head_key, self.rest(&clause.atoms[atom])].concat()
             }
         };
-        planner.plan(&entry)
+        if matches!(kind, PlanKind::Reach(_)) { planner.plan_screened(&entry) } else { planner.plan(&entry) }
     }
 }

@@ -87,6 +87,19 @@ impl<'a> Planner<'a> {
         Some(JoinPlan { entry, steps: self.steps(Vec::new(), 0)? })
     }
 
+    /// The same, but before it looks for any cell it makes sure that the rows wanted there are known at all.
+    pub fn plan_screened(mut self, entry: &[Pattern]) -> Option<JoinPlan> {
+        let entry = self.matches(entry);
+        let rows = self
+            .goals
+            .iter()
+            .filter(|goal| matches!(goal, Goal::Entry(_)))
+            .filter_map(|&goal| self.columns(goal));
+        let known = rows.filter(|(_, columns)| columns.iter().all(|column| column.is_bound(&self.bound)));
+        let screens = known.map(|(read, columns)| Step::Slot { read, columns }).collect();
+        Some(JoinPlan { entry, steps: self.steps(screens, 0)? })
+    }
+
     /// From a row of a condition, the rows that agree with it in all that the rest of the clause uses.
     /// There is no such plan if that is every variable.
     pub fn plan_witnesses(mut self, atom: AtomId) -> Option<JoinPlan> {

@@ -40,6 +40,8 @@ pub struct Explorer<'a> {
     pub(super) nodes: IndexMap<Row, Node, FxBuildHasher>,
     /// The ways made so far.
     size: usize,
+    /// Whether proofs are to spell out their derived items. The facts may be far smaller.
+    pub names_derived: bool,
 }
 
 /// A node of a derivation, and the way taken there.
@@ -55,7 +57,7 @@ impl<'a> Explorer<'a> {
     pub fn new(interner: &'a mut Interner, budget: &'a mut Budget, stores: Stores<'a>, root: Row) -> Self {
         let weight = stores.weight(interner, root.relation, &root.values);
         let root = weight.map(|weight| (root, Node { score: weight.score(), ways: Vec::new() }));
-        Self { interner, budget, stores, nodes: root.into_iter().collect(), size: 0 }
+        Self { interner, budget, stores, nodes: root.into_iter().collect(), size: 0, names_derived: true }
     }
 
     /// Every derivation of the root.
@@ -116,11 +118,12 @@ impl<'a> Explorer<'a> {
     pub(super) fn proofs(&self, walks: Vec<(f64, Walk)>) -> Proofs {
         let (mut items, mut places) = (Vec::new(), FxHashMap::default());
         let mut step = |visit: Visit| {
-            let item = *places.entry(visit.node).or_insert_with(|| {
-                items.push(self.item(visit.node as usize));
+            let way = self.way(&visit);
+            let named = (way.fact || self.names_derived).then_some(visit.node as usize);
+            let item = *places.entry(named).or_insert_with(|| {
+                items.push(named.map_or_else(Item::default, |node| self.item(node)));
                 items.len() - 1
             });
-            let way = self.way(&visit);
             ProofStep { item, antecedents: way.antecedents.len(), fact: way.fact }
         };
         let proofs = walks

@@ -1,7 +1,7 @@
 //! Many rows in little memory. Each distinct term is kept once, and a row is a few numbers.
 
 use super::protocol::{Fact, Presence};
-use crate::base::RelationId;
+use crate::base::{RelationId, shortened, widened};
 use crate::semiring::Weights;
 use chartlog_rules::Term;
 use hashbrown::HashTable;
@@ -112,13 +112,7 @@ impl FactSet {
 }
 
 fn short_hash(value: impl std::hash::Hash) -> u32 {
-    let hash = FxBuildHasher.hash_one(value);
-    (hash ^ hash >> 32) as u32
-}
-
-/// A table takes its bucket from the low bits of a hash, and its tag from the high ones.
-fn widened(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    shortened(FxBuildHasher.hash_one(value))
 }
 
 fn find(table: &HashTable<(u32, u32)>, hash: u32, is_it: impl Fn(u32) -> bool) -> Option<u32> {

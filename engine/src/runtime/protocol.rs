@@ -93,8 +93,13 @@ pub enum Ask {
     Sorted,
     IsFact,
     Best(usize),
+    /// The same, with a blank for each item that is not a fact.
+    BestFacts(usize),
     Distinct(usize, Vec<Mark>),
-    Sample { count: usize, seed: u64 },
+    Sample {
+        count: usize,
+        seed: u64,
+    },
     Graph,
     Computed,
 }

@@ -24,6 +24,6 @@ pub use numeric::{Boolean, Inside, Tropical, Viterbi};
 pub use wide::Wide;
 
 pub(crate) use algebra::{Algebra, with_semiring};
-pub(crate) use cycles::Factor;
+pub(crate) use cycles::{Factor, Solver};
 pub(crate) use equations::Equations;
 pub(crate) use weights::{Columnar, Weight, Weights};

@@ -83,6 +83,13 @@ impl Semiring for Inside {
 }
 
 impl Solver for Inside {
+    #[inline(always)]
+    fn add_product(&self, sum: &mut Wide, a: &Wide, b: &Wide) {
+        if !sum.absorb(*a, *b, |sum, product| sum + product) {
+            *sum = *sum + *a * *b;
+        }
+    }
+
     fn solve(&self, cycle: &Cycle<Wide>, budget: &mut Budget) -> Result<Vec<Wide>, Halt> {
         cycles::newton(self, Some(cycles::sum_series), cycle, budget)
     }
@@ -106,6 +113,13 @@ impl Semiring for Viterbi {
 }
 
 impl Solver for Viterbi {
+    #[inline(always)]
+    fn add_product(&self, sum: &mut Wide, a: &Wide, b: &Wide) {
+        if !sum.absorb(*a, *b, |sum, product| if sum > product { sum } else { product }) {
+            *sum = sum.max(*a * *b);
+        }
+    }
+
     fn solve(&self, cycle: &Cycle<Wide>, budget: &mut Budget) -> Result<Vec<Wide>, Halt> {
         let settled = cycles::iterate(self, cycle, cycle.len(), budget)?;
         Ok(settled.unwrap_or_else(|| vec![Wide::INFINITY; cycle.len()]))

@@ -103,9 +103,21 @@ impl Wide {
         Self::of(greater(self.pair(), other.pair()))
     }
 
+    /// Takes in the product of `a` and `b` in plain `f64`, if that is on its scale and leaves it there. The
+    /// product of two mantissas is always within the range of an `f64`.
+    #[inline(always)]
+    pub(crate) fn absorb(&mut self, a: Self, b: Self, plus: impl Fn(f64, f64) -> f64) -> bool {
+        let mantissa = plus(self.mantissa, a.mantissa * b.mantissa);
+        let fits = a.scale.checked_add(b.scale) == Some(self.scale) && is_mantissa(mantissa);
+        if fits {
+            self.mantissa = mantissa;
+        }
+        fits
+    }
+
     #[inline(always)]
     pub(crate) fn new(mantissa: f64, scale: i32) -> Self {
-        if mantissa.to_bits().wrapping_sub(DOWN.to_bits()) < UP.to_bits() - DOWN.to_bits() {
+        if is_mantissa(mantissa) {
             return Self { mantissa, scale };
         }
         Self::of(rescaled(mantissa, scale))
@@ -120,6 +132,11 @@ impl Wide {
     fn pair(self) -> Pair {
         (self.mantissa, self.scale)
     }
+}
+
+#[inline(always)]
+fn is_mantissa(number: f64) -> bool {
+    number.to_bits().wrapping_sub(DOWN.to_bits()) < UP.to_bits() - DOWN.to_bits()
 }
 
 /// A mantissa and a scale. The rare cases take and give these, which go in registers. A `Wide` would

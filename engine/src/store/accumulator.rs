@@ -3,7 +3,7 @@
 use super::cell::{Block, Section};
 use super::dictionary::Dictionary;
 use crate::base::{IndexVec, SectionId, Slot};
-use crate::semiring::{Algebra, Columnar, Semiring, Weight, Weights, with_semiring};
+use crate::semiring::{Algebra, Columnar, Semiring, Solver, Weight, Weights, with_semiring};
 
 /// Between blocks every sum is zero, no slot is marked, and every count is 0.
 #[derive(Default)]
@@ -45,6 +45,14 @@ impl<S: Semiring> Sums<'_, S> {
     pub fn add(&mut self, slot: Slot, weight: &S::Weight) {
         let sum = &mut self.sums[slot.index()];
         *sum = self.semiring.plus(sum, weight);
+        self.marks.mark(slot);
+    }
+}
+
+impl<S: Solver> Sums<'_, S> {
+    #[inline(always)]
+    pub fn add_product(&mut self, slot: Slot, a: &S::Weight, b: &S::Weight) {
+        self.semiring.add_product(&mut self.sums[slot.index()], a, b);
         self.marks.mark(slot);
     }
 }

@@ -163,7 +163,7 @@ impl Table {
         self.set_weight(id, weight);
         self.ids.insert_unique(hash(row), (id, first_two(row)), hasher(&self.values, self.arity));
         self.row_bytes =
-            56 + 6 * self.arity + 2 * self.weights.width() + 64 * self.indexes.insert(terms, id, row);
+            56 + 6 * self.arity + 2 * self.weights.width() + 32 * self.indexes.insert(terms, id, row);
         self.added.push(id);
         id
     }

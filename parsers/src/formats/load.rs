@@ -5,8 +5,8 @@ use crate::model::grammar::{Entry, Group, lower_case, normalize};
 use crate::model::{Directives, Format, Grammar, GrammarOptions, Lint, LintKind, Name, Place, Rule};
 use crate::text;
 use chartlog_rules::{Diagnostic, Source, closest};
+use indexmap::map::Entry::{Occupied, Vacant};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::path::Path;
 
 impl Grammar {

@@ -1,6 +1,7 @@
 //! NLTK's notation, read and written: `NP -> 'she' [0.4] | Det N [0.6]`.
 
 use super::{CURLY_QUOTES, Draft, Names, Parsed, curly_quote, read_weight};
+use crate::limits::{Limits, Watch};
 use crate::model::{Name, Rule, Symbol, UnknownClasses};
 use crate::text::{error_at, fields};
 use chartlog_rules::{Diagnostic, Source};
@@ -30,8 +31,15 @@ pub(crate) fn is_statement(line: &str) -> bool {
     line.starts_with('%') || ARROWS.iter().any(|arrow| line.contains(arrow))
 }
 
+/// About what a short rule takes in memory once it is read.
+const RULE_BYTES: usize = 400;
+
 pub(crate) fn read(source: &Source) -> Parsed<Draft> {
-    let mut reader = Reader::new(source);
+    read_within(source, &Limits::default())
+}
+
+pub(crate) fn read_within(source: &Source, limits: &Limits) -> Parsed<Draft> {
+    let mut reader = Reader { watch: Some(limits.watch()), ..Reader::new(source) };
     let mut lhs = None;
     loop {
         reader.skip_blanks();
@@ -61,6 +69,7 @@ pub(crate) struct Reader<'a> {
     pub rest: &'a str,
     names: Names,
     draft: Draft,
+    watch: Option<Watch>,
 }
 
 impl<'a> Reader<'a> {
@@ -70,7 +79,7 @@ impl<'a> Reader<'a> {
 
     /// Lets another notation borrow a part of this one. `rest` is what it has left of the text.
     pub fn resume(source: &'a Source, rest: &'a str) -> Self {
-        Self { source, rest, names: Names::default(), draft: Draft::default() }
+        Self { source, rest, names: Names::default(), draft: Draft::default(), watch: None }
     }
 
     pub fn at(&self) -> usize {
@@ -176,6 +185,11 @@ impl<'a> Reader<'a> {
                 next @ (None | Some(b'\n' | b'|')) => {
                     let rule = Rule::ContextFree { lhs: lhs.clone(), rhs: rhs.drain(..).collect() };
                     self.draft.push(rule, weight.take(), self.source, from..end.max(from));
+                    if let Some(watch) = &self.watch {
+                        watch
+                            .check(self.draft.rules.len(), RULE_BYTES)
+                            .map_err(|cause| self.error(&cause))?;
+                    }
                     if next != Some(b'|') {
                         return Ok(());
                     }

@@ -102,7 +102,7 @@ impl Format {
         options: &GrammarOptions,
     ) -> Parsed<Draft> {
         match self {
-            Self::Nltk => nltk::read(source),
+            Self::Nltk => nltk::read_within(source, &options.limits),
             Self::Gr => Ok(gr::read(source, None)?.starting_at("ROOT")),
             Self::EarleyX => Ok(earleyx::read(source)?.starting_at("ROOT")),
             Self::Jsgf | Self::SrgsAbnf | Self::SrgsXml => speech::read(self, source, path, options),

@@ -135,7 +135,7 @@ impl Grammar {
 pub(crate) fn overlay(group: &mut Group, patch: Group) {
     for (rule, entry) in patch {
         if entry.weight == 0.0 {
-            group.remove(&rule);
+            group.swap_remove(&rule);
         } else if let Some(old) = group.get_mut(&rule) {
             *old = Entry { rank: old.rank, place: old.place.clone(), ..entry };
         } else {

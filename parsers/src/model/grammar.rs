@@ -7,7 +7,8 @@ use super::{Format, Lint, Name, Role, Rule, UnknownClasses, annotation};
 use crate::Limits;
 use crate::text::{self, Encoding};
 use chartlog_rules::{Diagnostic, Source, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -65,7 +66,8 @@ pub struct GrammarOptions {
     pub limits: Limits,
 }
 
-pub(crate) type Group = FxHashMap<Rule, Entry>;
+/// An entry is large, so a table with room to spare for each would double the size of a grammar.
+pub(crate) type Group = IndexMap<Rule, Entry, FxBuildHasher>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {

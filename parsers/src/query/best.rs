@@ -91,8 +91,11 @@ fn best_by(charts: &mut Charts, quantity: Quantity, inputs: &[&Input], count: us
 /// The `count` best derivations and all that tie with the last of them, unless those are many.
 fn past_ties(charts: &mut Charts, chart: Chart, count: usize) -> Result<Option<Proofs>, Diagnostic> {
     for asked in [count + 2, count + MOST_TIES] {
-        let found =
-            charts.typed::<Viterbi>(chart.engine).best(ACCEPTED, vec![(chart.space, Vec::new())], asked);
+        let found = charts.typed::<Viterbi>(chart.engine).best_facts(
+            ACCEPTED,
+            vec![(chart.space, Vec::new())],
+            asked,
+        );
         let found = found.and_then(|mut found| found.pop().expect("an answer for the space"));
         let found = found.map_err(|failure| charts.explain(failure))?;
         if found.proofs.get(asked - 1).is_none_or(|last| !ties(last, &found.proofs[count - 1])) {
@@ -147,7 +150,7 @@ fn search(charts: &mut Charts, quantity: Quantity, inputs: &[&Input], count: usi
         let marks = [(RULE, 0..charts.formalism.profile().rule_columns), (WORD, 2..3)];
         charts.typed::<Viterbi>(engine).best_distinct(ACCEPTED, rows, count, &marks)
     } else {
-        charts.typed::<Viterbi>(engine).best(ACCEPTED, rows, count)
+        charts.typed::<Viterbi>(engine).best_facts(ACCEPTED, rows, count)
     };
     let mut found = found.map_err(|failure| charts.explain(failure))?.into_iter();
     let outcomes = loaded.into_iter().zip(inputs).map(|(chart, input)| {

@@ -7,7 +7,7 @@ use super::cache::{Cached, NO_SLOT, Transition};
 use super::dense::DenseMatrix;
 use super::probes::{Probe, Probes};
 use crate::base::Slot;
-use crate::semiring::{Columnar, Semiring, Weights, Wide};
+use crate::semiring::{Columnar, Semiring, Solver, Weights, Wide};
 use crate::store::{Lookup, Marks, Sums};
 use std::ops::Range;
 
@@ -66,16 +66,22 @@ pub fn mark(input: &Input<'_>, mut marks: Marks<'_>, one_per_section: bool) -> R
 #[inline]
 pub fn sum<S>(input: &Input<'_>, sums: Sums<'_, S>, has_tables: bool) -> Result<(), Miss>
 where
-    S: Semiring<Weight: Columnar>,
+    S: Solver<Weight: Columnar>,
 {
     let (semiring, has) = (sums.semiring, |weights| !S::Weight::slice(weights).is_empty());
     match *input.probes.all() {
         [] if !has_tables && has(input.weights) && !has(input.scales) => {
-            scatter(input, sums, |_, weight| weight.clone())
+            scatter(input, sums, |_| (), |sums, head, weight, ()| sums.add(head, weight))
         }
         [] if !has_tables && has(input.weights) => {
             let scales = S::Weight::slice(input.scales);
-            scatter(input, sums, |stretch, weight| semiring.times(weight, &scales[stretch.selector as usize]))
+            let scale = |stretch: Stretch| scales[stretch.selector as usize].clone();
+            scatter(input, sums, scale, |sums, head, weight, scale| sums.add_product(head, weight, scale))
+        }
+        [Probe { lookup: Lookup::Dense(places), weights }]
+            if has_tables && has(input.weights) && !has(input.scales) =>
+        {
+            rewrite(input, sums, places, S::Weight::slice(weights))
         }
         [Probe { lookup: Lookup::Dense(places), weights }] if !has_tables && has(weights) => {
             filter(input, sums, places, S::Weight::slice(weights))
@@ -100,24 +106,54 @@ fn times<S: Semiring>(semiring: &S, weight: &S::Weight, factor: Option<&S::Weigh
 
 /// Without probes or weighted tables. With a selector, this is the loop of a cubic rule.
 #[inline(never)]
-fn scatter<S: Semiring<Weight: Columnar>>(
+fn scatter<S: Semiring<Weight: Columnar>, T>(
     input: &Input<'_>,
     mut sums: Sums<'_, S>,
-    scale: impl Fn(Stretch, &S::Weight) -> S::Weight,
+    scale: impl Fn(Stretch) -> T,
+    add: impl Fn(&mut Sums<'_, S>, Slot, &S::Weight, &T),
 ) -> Result<(), Miss> {
     let (cached, slots, weights) = (input.cached, input.slots, S::Weight::slice(input.weights));
     for (done, &stretch) in input.stretches.iter().enumerate() {
+        let scale = scale(stretch);
         for (at, (&slot, weight)) in
             slots[stretch.places()].iter().zip(&weights[stretch.places()]).enumerate()
         {
-            let weight = scale(stretch, weight);
             match cached.only_heads.get(slot.index()) {
-                Some(&head) if head != NO_SLOT => sums.add(head, &weight),
+                Some(&head) if head != NO_SLOT => add(&mut sums, head, weight, &scale),
                 _ => {
                     let miss = Miss { stretch: done, place: stretch.start as usize + at };
                     for transition in cached.get(slot).ok_or(miss)?.0 {
-                        sums.add(transition.head, &weight);
+                        add(&mut sums, transition.head, weight, &scale);
                     }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// With one dense probe and weighted tables, but no selector. This is the loop that completes a grammar's rules.
+#[inline(never)]
+fn rewrite<S: Solver<Weight: Columnar>>(
+    input: &Input<'_>,
+    mut sums: Sums<'_, S>,
+    places: &[u16],
+    factors: &[S::Weight],
+) -> Result<(), Miss> {
+    let (semiring, cached, slots) = (sums.semiring, input.cached, input.slots);
+    let [weights, tables] = [input.weights, cached.weights].map(S::Weight::slice);
+    for (done, stretch) in input.stretches.iter().enumerate() {
+        for (place, (&slot, weight)) in
+            stretch.places().zip(slots[stretch.places()].iter().zip(&weights[stretch.places()]))
+        {
+            let (transitions, first) = cached.get(slot).ok_or(Miss { stretch: done, place })?;
+            for (transition, coefficient) in transitions.iter().zip(&tables[first..]) {
+                let Some(found) = Lookup::Dense(places).find(transition.probes[0]) else { continue };
+                match factors.get(found) {
+                    Some(factor) => {
+                        sums.add_product(transition.head, &semiring.times(weight, coefficient), factor)
+                    }
+                    None => sums.add_product(transition.head, weight, coefficient),
                 }
             }
         }

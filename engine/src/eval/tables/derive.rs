@@ -6,7 +6,7 @@
 
 use super::reweigh::Reweigher;
 use super::stratum::StratumTables;
-use crate::base::{AtomId, Blame, ClauseId, IndexVec, RelationId, Row, RowId, Value, index_vec};
+use crate::base::{AtomId, Blame, ClauseId, IndexVec, RelationId, Row, RowId, Value, hash, index_vec};
 use crate::eval::flow::Flow;
 use crate::eval::join::{Join, Seen};
 use crate::eval::seminaive::{Fixpoint, seminaive};
@@ -28,10 +28,13 @@ struct Found {
     /// How many of the first have been through [`Found::sift`].
     sifted: usize,
     seen: Seen,
+    /// While a large delta is joined: some narrow heads that it has just derived, each in the place of its hash.
+    recent: Vec<Option<[Value; 2]>>,
 }
 
 impl Found {
     const UNSIFTED: usize = 512;
+    const RECENT: usize = 2048;
 
     /// Takes in the match that a join is at. `table` is that of its head.
     #[inline]
@@ -40,8 +43,16 @@ impl Found {
         if clause.weighted && !join.is_first(&mut self.seen) {
             return Ok(());
         }
-        for column in &clause.head.columns {
-            self.heads.push(join.build(column)?);
+        if let ([first, second], Self::RECENT) = (&clause.head.columns[..], self.recent.len()) {
+            let head = [join.build(first)?, join.build(second)?];
+            if self.recent[hash(&head) as usize % Self::RECENT].replace(head) == Some(head) {
+                return Ok(());
+            }
+            self.heads.extend(head);
+        } else {
+            for column in &clause.head.columns {
+                self.heads.push(join.build(column)?);
+            }
         }
         for cursor in &join.cursors[..clause.body().len()] {
             self.bodies.push(RowId::from_raw(cursor.row));
@@ -157,6 +168,24 @@ impl<'d, 'a> Deriver<'d, 'a> {
         self.join_delta(reader, &bounds)
     }
 
+    /// Without weights, most of what a large delta derives is repeated. Rows that agree in a column of the head
+    /// are put together, so that the repeats come soon enough to be dropped without a look at the table.
+    fn prepare_for_repeats(&mut self, reader: Reader) {
+        let clause = &self.tables.plan.clauses[reader.clause];
+        if clause.weighted || clause.head.columns.len() != 2 {
+            return;
+        }
+        self.found.recent.resize(Found::RECENT, None);
+        if let Some(column) =
+            clause.atoms[reader.atom].columns.iter().position(|it| clause.head.columns.contains(it))
+        {
+            let table = self.tables.stores().table(reader.relation);
+            if !self.delta.is_sorted_by_key(|&row| table.row(row)[column]) {
+                self.delta.sort_by_cached_key(|&row| table.row(row)[column]);
+            }
+        }
+    }
+
     /// Enters the derivations that were found. `once` says that none of them will be found again.
     fn enter(&mut self, id: ClauseId, once: bool) -> Flow {
         let Self { tables, reweigher, pending, found, .. } = self;
@@ -217,6 +246,9 @@ impl Fixpoint for Deriver<'_, '_> {
 
     fn join_delta(&mut self, reader: Reader, bounds: &[(AtomId, Stamp)]) -> Flow {
         let forward = self.tables.plan.join(reader.clause, PlanKind::Forward(reader.atom));
+        if self.delta.len() >= BATCH && forward.steps.fan_out() {
+            self.prepare_for_repeats(reader);
+        }
         for start in (0..self.delta.len()).step_by(BATCH) {
             self.batch.clear();
             self.batch.extend(self.delta[start..].iter().take(BATCH));
@@ -235,6 +267,7 @@ impl Fixpoint for Deriver<'_, '_> {
             // A lifted negation may find a derivation that a new row finds too.
             self.enter(reader.clause, reader.role != Role::Negation)?;
         }
+        self.found.recent.clear();
         Ok(())
     }
 }

@@ -32,9 +32,10 @@ pub fn answer(
     }
     let mut list = List { given: values?, last: Values::new(), terms: Vec::new(), weights: Vec::new() };
     if !matches!(question.ask, Ask::Rows) {
-        let explorer = Explorer::new(interner, budget, stores, Row { relation, values: list.given });
+        let mut explorer = Explorer::new(interner, budget, stores, Row { relation, values: list.given });
+        explorer.names_derived = !matches!(question.ask, Ask::BestFacts(_));
         return match question.ask {
-            Ask::Best(count) => explorer.best(count).map(Answer::Proofs),
+            Ask::Best(count) | Ask::BestFacts(count) => explorer.best(count).map(Answer::Proofs),
             Ask::Distinct(count, ref marks) => explorer.best_distinct(count, marks).map(Answer::Proofs),
             Ask::Sample { count, seed } => explorer.sample(count, seed).map(Answer::Proofs),
             _ => explorer.graph().map(Answer::Graph),

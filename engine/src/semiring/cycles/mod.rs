@@ -25,6 +25,12 @@ pub trait Solver: Semiring {
         newton(self, None, cycle, budget)
     }
 
+    /// Adds `a` times `b` to a sum. It is what the inner loops do.
+    #[inline(always)]
+    fn add_product(&self, sum: &mut Self::Weight, a: &Self::Weight, b: &Self::Weight) {
+        *sum = self.plus(sum, &self.times(a, b));
+    }
+
     /// How many bytes a weight keeps on the heap, where that can grow without bound.
     fn heap_bytes(&self, _: &Self::Weight) -> usize {
         0
