@@ -18,6 +18,7 @@
 //! Each works in any [`Semiring`](semiring::Semiring).
 //!
 //! A [`Suite`] judges a grammar by its sentences, and a [`Listener`] follows a speech recogniser.
+//! A [`Decoder`] tells a language model which of its tokens a grammar allows, and what each weighs.
 #![warn(missing_docs)]
 
 mod database;
@@ -28,6 +29,7 @@ pub use chartlog_parsers::authoring::snapshot;
 pub use chartlog_parsers::authoring::{Suite, Verdict};
 pub use chartlog_parsers::formats::{ItemRow, ItemTable};
 pub use chartlog_parsers::model::UnknownClasses;
+pub use chartlog_parsers::decoding::{Decoder, DecoderOptions, Export, Vocabulary};
 pub use chartlog_parsers::model::{
     Child, Forest, ForestRule, Link, Name, Node, Reading, Rule, Step, Symbol, WeightedRule,
 };

@@ -12,12 +12,13 @@
 //! | `chart` | one engine for each quantity |
 //! | [`query`] | weights, trees, forests, marginals and next words |
 //! | [`session`] | streams, forks and edits; whole sentences |
-//! | [`authoring`], [`speech`], [`surprisal`], `training` | one folder for each use, none importing another |
+//! | [`authoring`], [`decoding`], [`speech`], [`surprisal`], `training` | one folder for each use, none importing another |
 //!
 //! No algorithm is written in Rust. Each is a rule program in `algorithms/`.
 
 pub mod authoring;
 mod chart;
+pub mod decoding;
 mod formalism;
 pub mod formats;
 mod limits;

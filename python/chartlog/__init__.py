@@ -9,10 +9,13 @@
 
 A `Session` follows words as they arrive, a `Parser` takes whole sentences and lattices, and a
 `Database` runs any rule `Program`. A `Suite` judges a grammar, and a `Listener` follows a speech
-recogniser. Logarithms are natural: `-inf` stands for weight zero, and `inf` for a sum that diverges.
+recogniser. A `Decoder` steers a model that writes subword tokens.
+
+Logarithms are natural: `-inf` stands for weight zero, and `inf` for a sum that diverges.
 """
 
 from ._database import Change, Database, Program, ProofLine, Term
+from ._decoder import Decoder
 from ._errors import Error, FactWarning, GrammarWarning
 from ._grammar import Grammar, Treebank
 from ._items import tokenize
@@ -32,6 +35,7 @@ __all__ = [
     "Change",
     "Compound",
     "Database",
+    "Decoder",
     "Error",
     "Evaluation",
     "FactWarning",

@@ -107,6 +107,10 @@ class Grammar:
         """The weight of each rule, such as `"NP -> Det N"`, in the order in which they were written."""
         return dict(self._native.rules())
 
+    def export(self, to: str) -> str:
+        """The text of a file for a recogniser: `gbnf` for whisper.cpp, `vosk` for a list of words, or `nltk`."""
+        return self._native.export(to)
+
     def __getstate__(self) -> str:
         return self._native.snapshot()
 

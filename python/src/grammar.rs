@@ -53,6 +53,10 @@ impl Grammar {
         self.0.start()
     }
 
+    fn export(&self, py: Python<'_>, to: &str) -> PyResult<String> {
+        py.detach(|| self.0.export(to.parse()?)).or_raise()
+    }
+
     fn is_characters(&self) -> bool {
         self.0.format().is_characters()
     }

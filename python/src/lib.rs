@@ -3,6 +3,7 @@
 #![cfg(feature = "extension")]
 
 mod database;
+mod decoder;
 mod error;
 mod grammar;
 mod interrupt;
@@ -23,6 +24,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         database::{Database, Program},
+        decoder::{Decoder, Vocabulary},
         grammar::{Grammar, Suite, Treebank},
         listener::Listener,
         options::Algorithm,

@@ -6,6 +6,7 @@ mod cluster;
 mod completions;
 mod demo;
 mod edit;
+mod export;
 mod flags;
 mod generate;
 mod json;
@@ -72,6 +73,9 @@ enum Command {
         after_help = "Example:\n  chartlog generate builtin:english --count 99 | chartlog train builtin:english"
     )]
     Train(train::Arguments),
+    /// Writes a grammar for a recogniser: whisper.cpp or Vosk
+    #[command(after_help = "Example:\n  chartlog export builtin:english --to gbnf")]
+    Export(export::Arguments),
     /// Evaluates any rule program
     #[command(
         after_help = "Example:\n  chartlog run examples/rules/shortest-paths.rules --semiring tropical"
@@ -98,6 +102,7 @@ impl Command {
             Self::Listen(arguments) => listen::run(&arguments),
             Self::Generate(arguments) => generate::run(&arguments),
             Self::Train(arguments) => train::run(&arguments),
+            Self::Export(arguments) => export::run(&arguments),
             Self::Run(arguments) => run::run(&arguments),
             Self::Algorithms(arguments) => algorithms::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),

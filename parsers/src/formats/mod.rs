@@ -13,7 +13,7 @@ mod drawing;
 mod earleyx;
 mod edit;
 mod foreign;
-mod gbnf;
+pub(crate) mod gbnf;
 mod gr;
 mod items;
 mod lattice;

@@ -91,3 +91,8 @@ pub(crate) fn role(format: Format, category: &str) -> Role<'_> {
 pub(crate) fn is_gbnf_letter(letter: char) -> bool {
     letter.is_ascii_alphanumeric() || letter == '-' || letter == '_'
 }
+
+/// Whether `word` is not said itself, but stands for other words.
+pub(crate) fn stands_in(format: Format, word: &str) -> bool {
+    format.is_speech() && [GARBAGE_WORD, WILDCARD_WORD].contains(&word)
+}

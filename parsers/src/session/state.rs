@@ -1,7 +1,7 @@
 //! Where a stream stands.
 
 use crate::chart::Value;
-use chartlog_engine::semiring::Count;
+use chartlog_engine::semiring::{Count, Wide};
 use std::fmt;
 
 /// What some words are to a grammar. It displays in lower case.
@@ -52,6 +52,10 @@ impl State {
         };
         let (log_prefix, log_weight) = (prefix.weight.ln(), sentence.weight.ln());
         Self { length, status, log_prefix, log_weight, count: sentence.count }
+    }
+
+    pub(crate) fn of_weights(length: usize, prefix: Wide, sentence: Wide) -> Self {
+        Self::new(length, Value { weight: prefix, count: None }, Value { weight: sentence, count: None })
     }
 
     /// Whether the status or the weight as a sentence differs by more than rounding.

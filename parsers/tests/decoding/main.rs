@@ -1,6 +1,8 @@
 //! Grammars of characters, and decoding subword tokens under them.
 
 mod gbnf;
+mod random;
+mod tokens;
 
 use chartlog_parsers::{Grammar, GrammarOptions};
 

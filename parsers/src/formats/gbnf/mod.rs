@@ -16,6 +16,7 @@ mod writer;
 pub(super) use edit::read_edit;
 pub(super) use reader::{detect, read};
 pub(super) use writer::write;
+pub(crate) use writer::write_plain;
 
 /// The rule that a grammar starts from.
 const ROOT: &str = "root";

@@ -4,7 +4,7 @@ use super::ROOT;
 use crate::model::class::{Class, escape, single};
 use crate::model::naming::is_gbnf_letter;
 use crate::model::{Grammar, Name, Rule, Symbol};
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt;
 
@@ -29,6 +29,17 @@ pub(crate) fn write(out: &mut dyn fmt::Write, grammar: &Grammar) -> fmt::Result 
     definitions
         .into_iter()
         .try_for_each(|(name, choices)| writeln!(out, "{name} ::= {}", alternatives(choices)))
+}
+
+/// Rules over characters, with no weights and a name for every category.
+pub(crate) fn write_plain(start: &Name, rules: &[(Name, Vec<Symbol>)]) -> String {
+    let mut names = RuleNames::new(start);
+    let mut definitions = IndexMap::from([(Name::from(ROOT), IndexSet::new())]);
+    for (lhs, rhs) in rules {
+        definitions.entry(names.get(lhs)).or_default().insert(sequence(&names.rename(rhs)));
+    }
+    let line = |(name, choices)| format!("{name} ::= {}\n", Vec::<String>::from_iter(choices).join(" | "));
+    definitions.into_iter().map(line).collect()
 }
 
 pub(super) fn alternatives(choices: impl IntoIterator<Item = (String, Option<f64>)>) -> String {
@@ -61,20 +72,20 @@ pub(super) fn sequence(symbols: &[Symbol]) -> String {
 }
 
 /// Gives each category a name of its own that llama.cpp can read, and calls the start symbol `root`.
-pub(super) struct RuleNames {
+struct RuleNames {
     given: FxHashMap<Name, Name>,
     taken: FxHashSet<Name>,
 }
 
 impl RuleNames {
-    pub fn new(start: &Name) -> Self {
+    fn new(start: &Name) -> Self {
         Self {
             given: FxHashMap::from_iter([(start.clone(), ROOT.into())]),
             taken: FxHashSet::from_iter([ROOT.into()]),
         }
     }
 
-    pub fn get(&mut self, category: &Name) -> Name {
+    fn get(&mut self, category: &Name) -> Name {
         if let Some(name) = self.given.get(category) {
             return name.clone();
         }
@@ -92,7 +103,7 @@ impl RuleNames {
         name
     }
 
-    pub fn rename(&mut self, symbols: &[Symbol]) -> Vec<Symbol> {
+    fn rename(&mut self, symbols: &[Symbol]) -> Vec<Symbol> {
         let rename = |symbol: &Symbol| match symbol {
             Symbol::Category(category) => Symbol::Category(self.get(category)),
             Symbol::Word(_) => symbol.clone(),
