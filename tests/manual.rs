@@ -4,7 +4,8 @@
 //! - `sh`: commands;
 //! - `console`: commands after `$ `, which must print any lines below them, where `...` is any text;
 //! - anything with `title=NAME`: a file for the commands that follow;
-//! - `rust` or `python`: run as a documentation test, or by `python/tests/test_examples.py`.
+//! - `rust` or `python`: run as a documentation test, or by `python/tests/test_examples.py`;
+//! - `pycon models`: run by `tests/models/test_generate.py`.
 //!
 //! A command must end with the exit status 0, or with `N` if its line ends in `# exit status N`.
 //! One that stays, or whose fence says `no_run`, only has its arguments checked.
