@@ -35,7 +35,7 @@ pub use chartlog_parsers::model::{
 };
 pub use chartlog_parsers::query::{Marginal, Next, NextWord, Rejection};
 pub use chartlog_parsers::session::{State, Status, Stream};
-pub use chartlog_parsers::speech::{Hypothesis, Listener, ListenerOptions, Reply};
+pub use chartlog_parsers::speech::{Command, Correction, Hypothesis, Listener, ListenerOptions, Reply};
 pub use chartlog_parsers::surprisal::{Measure, Sentence, WordRow, surprisal_svg};
 #[doc(hidden)]
 pub use chartlog_parsers::surprisal::{UnknownWords, free_names, line_label};

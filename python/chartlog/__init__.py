@@ -25,7 +25,22 @@ from ._native import VERSION as __version__
 from ._native import Compound
 from ._options import Algorithm, Limits, Profile, RuleCost
 from ._parser import Parser, Training, train
-from ._results import Evaluation, ForestRule, Marginal, NextWord, Node, Parse, Prefixes, Reading, Rejection, Reply, State, Verdict
+from ._results import (
+    Command,
+    Correction,
+    Evaluation,
+    ForestRule,
+    Marginal,
+    NextWord,
+    Node,
+    Parse,
+    Prefixes,
+    Reading,
+    Rejection,
+    Reply,
+    State,
+    Verdict,
+)
 from ._session import Session
 from ._suite import Suite
 from ._tree import Tree
@@ -33,7 +48,9 @@ from ._tree import Tree
 __all__ = [
     "Algorithm",
     "Change",
+    "Command",
     "Compound",
+    "Correction",
     "Database",
     "Decoder",
     "Error",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import Error, GrammarWarning
-from ._options import GrammarOptions, Limits, Path
+from ._options import GrammarOptions, Limits, Path, file_list
 from ._tree import Tree
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ class Grammar:
         normalize: bool = False,
         ignore_case: bool = False,
         unknown_classes: str | None = None,
+        lists: Path | Iterable[Path] = (),
         limits: Limits | None = None,
     ) -> Grammar:
         """Reads a file in any notation, or the example `builtin:NAME`. Likely mistakes draw a `GrammarWarning`.
@@ -49,8 +50,11 @@ class Grammar:
             normalize: Scales the weights of each left-hand side to sum to 1, also after edits.
             ignore_case: Compares words in lower case.
             unknown_classes: `"earleyx"`, `"berkeley"` or `"chartlog"`: how its classes of unknown words are named.
+            lists: Files of lists for a speech grammar, in the notation of Home Assistant's templates.
         """
-        options = GrammarOptions(format, encoding, start, normalize, ignore_case, limits, unknown_classes)
+        options = GrammarOptions(
+            format, encoding, start, normalize, ignore_case, limits, unknown_classes, file_list(lists)
+        )
         return cls._checked(_native.Grammar.load(path, options))
 
     @classmethod
@@ -63,10 +67,11 @@ class Grammar:
         normalize: bool = False,
         ignore_case: bool = False,
         unknown_classes: str | None = None,
+        lists: Path | Iterable[Path] = (),
         limits: Limits | None = None,
     ) -> Grammar:
         """Reads a text, as `load` does a file."""
-        options = GrammarOptions(format, None, start, normalize, ignore_case, limits, unknown_classes)
+        options = GrammarOptions(format, None, start, normalize, ignore_case, limits, unknown_classes, file_list(lists))
         return cls._checked(_native.Grammar.from_text(text, options))
 
     @classmethod

@@ -25,7 +25,7 @@ class Lattice:
         encoding: str | None = None,
         limits: Limits | None = None,
     ) -> list[Lattice]:
-        """Reads the lattices in an HTK SLF, Kaldi text or OpenFst text file. Only Kaldi's can hold several.
+        """Reads the lattices in an HTK SLF, Kaldi text or OpenFst text file. The first two can hold several.
 
         Args:
             symbols: The table of words, for a lattice that numbers them.

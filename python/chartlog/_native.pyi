@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias, TypedDict, final
 from typing_extensions import Self
 
 from ._database import Row, Term, Value
-from ._options import GrammarOptions, Limits, Path
+from ._options import GrammarOptions, Limits, ListenerOptions, Path
 
 VERSION: str
 
@@ -43,7 +43,9 @@ Parse: TypeAlias = tuple[
 ]
 Prefixes: TypeAlias = tuple[list[float], list[float], float, float, str | None]
 Verdict: TypeAlias = tuple[int, list[str], bool, str, Count, str | None, str, list[int]]
-Reply: TypeAlias = tuple[list[str], bool, State, int | None, bool, list[NextWord] | None, list[Reading]]
+Reply: TypeAlias = tuple[
+    list[str], bool, State, int | None, bool, list[NextWord] | None, list[Reading], Rejection | None, str | None
+]
 
 @final
 class Compound:
@@ -105,8 +107,11 @@ class Suite:
 
 @final
 class Listener:
-    def __new__(cls, grammar: Grammar, given: Options, skip: list[str], next: bool, best: int) -> Self: ...
-    def divergence(self) -> str | None: ...
+    def __new__(cls, grammar: Grammar, given: Options, wanted: ListenerOptions) -> Self: ...
+    def warnings(self) -> list[str]: ...
+    def set_list(self, name: str, definition: str) -> None: ...
+    def command(self, message: str) -> str | None: ...
+    def command_in_lattice(self, lattice: Lattice) -> str | None: ...
     def hear(self, message: str) -> Reply: ...
 
 @final

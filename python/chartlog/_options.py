@@ -41,6 +41,20 @@ class GrammarOptions(NamedTuple):
     ignore_case: bool
     limits: Limits | None
     unknown_classes: str | None = None
+    lists: tuple[Path, ...] = ()
+
+
+class ListenerOptions(NamedTuple):
+    skip: list[str]
+    next: bool
+    best: int
+    context: str
+    min_confidence: float | None
+    exact: bool
+
+
+def file_list(given: Path | Iterable[Path]) -> tuple[Path, ...]:
+    return (given,) if isinstance(given, str | os.PathLike) else tuple(given)
 
 
 class Algorithm:

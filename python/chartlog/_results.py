@@ -184,6 +184,31 @@ class Verdict:
     unknown: list[int]
 
 
+class Correction(NamedTuple):
+    """Words that were misheard. `heard` is empty for a word that was dropped, and `meant` for one that was added."""
+
+    heard: str
+    meant: str
+
+
+@dataclass(slots=True)
+class Command:
+    """What the speaker asked for.
+
+    Attributes:
+        intent: The name of an intent, or under JSGF and SRGS, of the public or root rule.
+        confidence: The probability of this intent with these slots, against all else that may have been said.
+        text: What was meant, in the grammar's words.
+        corrections: Where that differs from what was heard.
+    """
+
+    intent: str
+    slots: dict[str, object]
+    confidence: float
+    text: str
+    corrections: list[Correction]
+
+
 @dataclass(slots=True)
 class Reply:
     """What a grammar makes of a recogniser's hypothesis.
@@ -195,6 +220,8 @@ class Reply:
         done: Whether the command is complete and no word can follow it.
         next: What may follow, likeliest first, if that was asked for.
         best: The best readings, once the command is complete.
+        rejection: If the words are dead, where they died and what was expected there.
+        command: What to do, if the hypothesis is final and near enough to a sentence of a speech grammar.
     """
 
     words: list[str]
@@ -204,6 +231,8 @@ class Reply:
     done: bool
     next: list[NextWord] | None
     best: list[Reading]
+    rejection: Rejection | None
+    command: Command | None
 
 
 def readings(rows: list[_native.Reading]) -> list[Reading]:

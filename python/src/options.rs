@@ -126,6 +126,7 @@ pub struct GrammarOptions {
     ignore_case: bool,
     unknown_classes: Option<String>,
     limits: Option<Limits>,
+    lists: Vec<PathBuf>,
 }
 
 pub fn grammar(given: GrammarOptions) -> PyResult<chartlog::GrammarOptions> {
@@ -133,6 +134,7 @@ pub fn grammar(given: GrammarOptions) -> PyResult<chartlog::GrammarOptions> {
     options.format = named(given.format)?;
     options.encoding = named(given.encoding)?;
     options.limits = limits(given.limits)?;
+    options.lists = given.lists;
     options.start = given.start;
     options.normalize = given.normalize;
     options.unknown_classes = named(given.unknown_classes)?;

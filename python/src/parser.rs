@@ -140,7 +140,7 @@ pub fn train(
 }
 
 #[pyclass(frozen)]
-pub struct Lattice(chartlog::Lattice);
+pub struct Lattice(pub chartlog::Lattice);
 
 #[pymethods]
 impl Lattice {

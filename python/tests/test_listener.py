@@ -1,7 +1,11 @@
+import json
+import math
+import pickle
+
 import pytest
 from pytest import approx
 
-from chartlog import Error, Grammar, GrammarWarning, Listener
+from chartlog import Error, Grammar, GrammarWarning, Lattice, Listener
 
 COMMANDS = Grammar.from_string("S -> 'stop' [0.1] | 'go' [0.6] | 'go' 'home' [0.3]")
 
@@ -32,3 +36,26 @@ def test_infinite_prefix_weights_draw_a_warning():
     grammar = Grammar.from_string("S -> S S | 'a'")
     with pytest.warns(GrammarWarning):
         Listener(grammar)
+
+
+def test_a_command_has_its_slots_and_follows_a_new_list(tmp_path):
+    home = tmp_path / "home.yaml"
+    home.write_text("lists: {area: {values: [Kitchen]}}")
+    block = {"sentences": ["light [up] the {area}"], "requires_context": {"floor": {"slot": True}}}
+    grammar = Grammar.from_string(json.dumps({"intents": {"Light": {"data": [block]}}}), lists=home)
+    listener = Listener(pickle.loads(pickle.dumps(grammar)), context={"floor": 2}, skip=["you know"])
+    reply = listener.hear("You know, light up the chicken.")
+    assert (reply.command.intent, reply.command.slots) == ("Light", {"area": "Kitchen", "floor": 2})
+    assert reply.command.corrections == [("chicken", "kitchen")]
+    assert (reply.rejection.at, reply.rejection.expected) == (3, ["kitchen"])
+    listener.set_list("area", ["Attic"])
+    assert listener.command("light the attic").slots["area"] == "Attic"
+    assert listener.command("light the kitchen") is None
+    assert Listener(grammar, context={"floor": 2}, exact=True).command("light up the chicken") is None
+
+
+def test_a_lattice_gives_a_command(tmp_path):
+    path = tmp_path / "heard.fst"
+    path.write_text(f"0 1 stop {-math.log(0.8)}\n0 1 whatever {-math.log(0.2)}\n1\n")
+    listener = Listener(Grammar.from_string("#JSGF V1.0; grammar g; public <halt> = stop;"))
+    assert listener.command(Lattice.load(path)[0]).confidence == approx(0.8, abs=0.01)

@@ -3,7 +3,7 @@
 use super::flags::{GrammarFlags, how_many};
 use super::output::{Outcome, report, say};
 use super::{json, sentences};
-use chartlog::{Error, Listener, ListenerOptions, SemiringKind, Status};
+use chartlog::{Error, Hypothesis, Listener, ListenerOptions, SemiringKind, Status};
 use chartlog_parsers::text::Line;
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -15,9 +15,6 @@ pub struct Arguments {
     /// A file of the recogniser's output [default: standard input]
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
-    /// Fillers to drop, such as uh,um
-    #[arg(long, value_name = "WORDS", value_delimiter = ',')]
-    skip: Vec<String>,
     /// Lists up to this many of the likeliest next words, or `all`
     #[arg(long, value_name = "K|all", value_parser = how_many)]
     next: Option<usize>,
@@ -25,30 +22,91 @@ pub struct Arguments {
     #[arg(long, value_name = "K", default_value_t = 1)]
     best: usize,
     #[command(flatten)]
+    commands: CommandFlags,
+    #[command(flatten)]
     flags: GrammarFlags,
+}
+
+/// How to find the command in what was heard.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Commands from speech")]
+pub struct CommandFlags {
+    /// Words and phrases to drop, such as 'uh,um,you know'
+    #[arg(long, value_name = "PHRASES", value_delimiter = ',')]
+    skip: Vec<String>,
+    /// What a template's requires_context sees, such as area=Kitchen. May be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    context: Vec<(String, Value)>,
+    /// Below this, there is no command
+    #[arg(long, value_name = "P", default_value_t = ListenerOptions::default().min_confidence)]
+    min_confidence: f64,
+    /// Corrects nothing
+    #[arg(long)]
+    exact: bool,
+}
+
+/// A number or a truth value is read as one, as it would be in a template's file.
+fn pair(text: &str) -> Result<(String, Value), String> {
+    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
+    let plain = serde_json::from_str(value).ok().filter(|it: &Value| it.is_number() || it.is_boolean());
+    Ok((name.to_owned(), plain.unwrap_or_else(|| value.into())))
+}
+
+impl CommandFlags {
+    pub fn options(&self) -> ListenerOptions {
+        let mut options = ListenerOptions::default();
+        options.skip.clone_from(&self.skip);
+        options.context = self.context.iter().cloned().collect();
+        options.min_confidence = self.min_confidence;
+        options.exact = self.exact;
+        options
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let (grammar, options) = arguments.flags.load(&arguments.grammar)?;
-    let mut listening = ListenerOptions::default();
-    listening.skip.clone_from(&arguments.skip);
+    let mut listening = arguments.commands.options();
     listening.next = arguments.next.is_some();
     listening.best = arguments.best;
     let mut listener = Listener::new(grammar, &options, &listening)?;
-    if let Some(warning) = listener.divergence()? {
-        report(&warning);
-    }
+    listener.warnings()?.iter().for_each(report);
     let lines = sentences::lines(arguments.input.as_deref(), &arguments.flags.engine)?;
     for message in messages(lines, options.limits.max_line_size) {
-        let reply = message?.and_then(|text| arguments.answer(&mut listener, &text, options.semiring));
-        say(reply.unwrap_or_else(|error| json!({"ok": false, "error": error.to_string()})))?;
+        let refusal = |error: Error| json!({"ok": false, "error": error.to_string()});
+        let message = message?;
+        if let Some(request) = message.as_deref().ok().and_then(request) {
+            say(edit(&mut listener, &request).map_or_else(refusal, |()| json!({"ok": true})))?;
+            continue;
+        }
+        match message.and_then(|text| Hypothesis::read_all(&text)) {
+            Ok(hypotheses) => {
+                for hypothesis in &hypotheses {
+                    say(arguments.answer(&mut listener, hypothesis, options.semiring).unwrap_or_else(refusal))?;
+                }
+            }
+            Err(error) => say(refusal(error))?,
+        }
     }
     Ok(())
 }
 
+/// A message that has an `op` is no hypothesis.
+fn request(message: &str) -> Option<Value> {
+    let object = message.contains("\"op\"").then(|| serde_json::from_str::<Value>(message).ok())?;
+    object.filter(|object| object["op"].is_string())
+}
+
+fn edit(listener: &mut Listener, request: &Value) -> Result<(), Error> {
+    match (request["op"].as_str(), request["name"].as_str()) {
+        (Some("set_list"), Some(name)) => listener.set_list(name, request),
+        (Some("set_list"), None) => Err(Error::error("`set_list` needs the `name` of a list")),
+        _ => Err(Error::error(format!("there is no op {}; the only one is \"set_list\"", request["op"]))),
+    }
+}
+
 impl Arguments {
-    fn answer(&self, listener: &mut Listener, message: &str, semiring: SemiringKind) -> Result<Value, Error> {
-        let reply = listener.hear(&message.parse()?)?;
+    fn answer(&self, listener: &mut Listener, hypothesis: &Hypothesis, semiring: SemiringKind) -> Result<Value, Error> {
+        let reply = listener.hear(hypothesis)?;
         let mut object = json!({"ok": true, "words": reply.words, "final": reply.is_final});
         json::add_state(&mut object, &reply.state, semiring);
         if let Some(alternative) = reply.alternative {
@@ -60,6 +118,13 @@ impl Arguments {
         }
         if reply.state.status == Status::Complete && self.best > 0 {
             object["best"] = json::best(&reply.best, listener.grammar(), false);
+        }
+        if let Some(rejection) = &reply.rejection {
+            object["error_at"] = rejection.at.into();
+            object["expected"] = json!(rejection.expected);
+        }
+        if reply.is_final {
+            object["command"] = json!(reply.command);
         }
         Ok(object)
     }

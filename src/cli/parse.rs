@@ -2,12 +2,11 @@
 
 use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
+use super::listen::CommandFlags;
 use super::output::{Outcome, plain, report, say, warn};
 use super::sentences::Sentences;
 use super::{json, people};
-use chartlog::{
-    Error, Format, Grammar, Lattice, LatticeOptions, Parse, Parser, SemiringKind, UnknownWords, Wanted,
-};
+use chartlog::{Command, Error, Format, Grammar, Hypothesis, Lattice, LatticeOptions, Listener, Options, Parse, Parser, SemiringKind, UnknownWords, Wanted};
 use chartlog_parsers::text::write_atomically;
 use console::style;
 use serde_json::json;
@@ -34,6 +33,8 @@ pub struct Arguments {
     #[command(flatten)]
     lattice: LatticeFlags,
     #[command(flatten)]
+    commands: CommandFlags,
+    #[command(flatten)]
     flags: GrammarFlags,
     #[command(flatten)]
     cluster: ClusterFlags,
@@ -42,7 +43,7 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Lattices")]
 struct LatticeFlags {
-    /// Parses a lattice in place of sentences: HTK SLF, Kaldi text or OpenFst text
+    /// Parses a lattice in place of sentences: HTK SLF, Kaldi text or OpenFst text. `-` is standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["sentence", "input", "tokenize"])]
     lattice: Option<PathBuf>,
     /// The table of words, for a lattice that numbers them
@@ -67,6 +68,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { flags, lattice, .. } = arguments;
     let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
     let mut parser = Parser::new(grammar.clone(), &options)?;
+    let mut listener = arguments.listener(&grammar, &options)?;
     let shown = arguments.shown();
     let mut wanted = arguments.shown();
     if arguments.draw.is_some() {
@@ -77,11 +79,22 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut show = |subject: Subject<'_>, parse: Parse| {
         number += 1;
         arguments.draw(&parse, number)?;
+        let command = listener.as_mut().map(|listener| match subject {
+            Subject::Words(words) => listener.command(&Hypothesis::new(&words.join(" "), true)),
+            Subject::Lattice(lattice) => listener.command_in_lattice(lattice),
+        });
+        // A limit that the search for a command passes does not cost the parse.
+        let command = command.map(|found| found.inspect_err(|error| warn(error.message())).unwrap_or_default());
         if flags.engine.json {
-            return say(as_json(subject, &parse, &grammar, options.semiring, shown));
+            let mut object = as_json(subject, &parse, &grammar, options.semiring, shown);
+            if let Some(command) = command {
+                object["command"] = json!(command);
+            }
+            return say(object);
         }
+        let command = command.flatten().as_ref().map_or_else(String::new, command_lines);
         let gap = if number > 1 { "\n" } else { "" };
-        say(format_args!("{gap}{}", as_text(subject, &parse, grammar.format(), options.semiring, shown)))
+        say(format_args!("{gap}{}{command}", as_text(subject, &parse, grammar.format(), options.semiring, shown)))
     };
     let Some(path) = &lattice.lattice else {
         let mut unknown = UnknownWords::default();
@@ -112,6 +125,20 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 impl Arguments {
+    /// What finds the commands, under a speech grammar.
+    fn listener(&self, grammar: &Grammar, parsing: &Options) -> Result<Option<Listener>, Error> {
+        if !grammar.format().is_speech() {
+            return Ok(None);
+        }
+        let mut options = Options::default();
+        options.semiring = SemiringKind::Boolean;
+        options.limits = parsing.limits.clone();
+        options.unknown.clone_from(&parsing.unknown);
+        let mut listener = Listener::new(grammar.clone(), &options, &self.commands.options())?;
+        listener.warnings()?.iter().for_each(report);
+        Ok(Some(listener))
+    }
+
     fn shown(&self) -> Wanted {
         let semiring = self.flags.engine.semiring;
         let mut wanted = Wanted::default();
@@ -192,13 +219,14 @@ fn as_json(
     object
 }
 
-fn as_text(
-    subject: Subject<'_>,
-    parse: &Parse,
-    format: Format,
-    semiring: SemiringKind,
-    shown: Wanted,
-) -> String {
+fn command_lines(command: &Command) -> String {
+    let Command { intent, slots, confidence, corrections, .. } = command;
+    let mut lines = vec![format!("command: {intent} {}, confidence {confidence:.2}", json!(slots))];
+    lines.extend(corrections.iter().map(|it| format!("heard {:?}, meant {:?}", it.heard, it.meant)));
+    lines.iter().map(|line| format!("\n{}", plain(line))).collect()
+}
+
+fn as_text(subject: Subject<'_>, parse: &Parse, format: Format, semiring: SemiringKind, shown: Wanted) -> String {
     let title = match subject {
         Subject::Words(words) if !parse.accepted => {
             return people::rejection(words, parse.rejection.as_ref(), format);

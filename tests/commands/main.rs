@@ -9,6 +9,7 @@ mod flags;
 mod hmmer;
 #[path = "../support/hosts.rs"]
 mod hosts;
+mod intents;
 mod listening;
 mod parsing;
 mod protocol;

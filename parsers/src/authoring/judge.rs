@@ -28,6 +28,11 @@ impl Suite {
         Self(suite::read(&Source::new("<suite>", text::unix_line_ends(text))))
     }
 
+    /// Whether it has no sentence.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// One verdict for each sentence, in order. The session must use the counting semiring.
     ///
     /// Each sentence stays open in a stream whose name begins with `:`, so judging again after an edit

@@ -72,7 +72,7 @@ impl Input {
         let links = lattice.links.iter().enumerate().map(|(number, link)| InputLink {
             from: link.from as i64,
             to: link.to as i64,
-            word: link.word.as_ref().map(|word| grammar.spelling(word)),
+            word: link.word.as_ref().and_then(|label| spoken_word(grammar, label)),
             weight: Wide::from_ln(link.weight),
             number,
         });
@@ -145,6 +145,27 @@ impl Input {
         let positions = self.positions.iter().map(|&at| Fact::new("position", [at.into()], None));
         let stops = self.stops.iter().map(|&(at, weight)| Fact::new("input_stop", [at.into()], Some(weight)));
         [begin].into_iter().chain(positions).chain(self.links.iter().map(InputLink::fact)).chain(stops)
+    }
+}
+
+/// The word that a lattice's label stands for. Unless the grammar has them, `<NOISE>`, `SIL` and the
+/// disambiguation symbol `#0` stand for none, and the pronunciation `read(2)` for `read`.
+pub(crate) fn spoken_word(grammar: &Grammar, label: &str) -> Option<Name> {
+    let word = grammar.spelling(label);
+    if grammar.knows(&word) {
+        return Some(word);
+    }
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_noise = label.len() > 2 && label.starts_with('<') && label.ends_with('>');
+    if is_noise && !["<unk>", "<oov>"].iter().any(|unknown| label.eq_ignore_ascii_case(unknown))
+        || ["sil", "sp"].iter().any(|silence| label.eq_ignore_ascii_case(silence))
+        || label.strip_prefix('#').is_some_and(is_number)
+    {
+        return None;
+    }
+    match word.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')) {
+        Some((plain, variant)) if !plain.is_empty() && is_number(variant) => Some(plain.into()),
+        _ => Some(word),
     }
 }
 

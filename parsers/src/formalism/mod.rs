@@ -24,5 +24,5 @@ pub(crate) use expander::Expander;
 pub(crate) use fact::{
     Fact, RULE, STAND_INS, WORD, as_category, as_compound, as_word, category_term, word_term,
 };
-pub(crate) use input::{Input, InputId, InputLink};
+pub(crate) use input::{Input, InputId, InputLink, spoken_word};
 pub(crate) use interface::{Formalism, Profile};

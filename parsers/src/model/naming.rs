@@ -61,7 +61,6 @@ pub(crate) fn helper(rule: &str, number: usize, tag: Option<&Tag>) -> String {
 }
 
 /// The extent of the tag that `category` stands for.
-#[expect(dead_code, reason = "for commands")]
 pub(crate) fn extent(category: &str) -> usize {
     let number = category.split(['<', '>']).nth(1).unwrap_or_default();
     number.split_once(':').and_then(|(_, extent)| extent.parse().ok()).unwrap_or(1)

@@ -80,7 +80,6 @@ impl Conditions {
     }
 
     /// The slots that are copied from a whole `context`, if it meets them.
-    #[expect(dead_code, reason = "for commands")]
     pub fn slots(&self, context: &Fields) -> Option<Fields> {
         let mut slots = Fields::new();
         for (key, wanted) in &self.requires {
@@ -165,7 +164,6 @@ impl NumberRange {
         (whole * self.parts + part) as f64 / self.parts as f64
     }
 
-    #[expect(dead_code, reason = "for commands")]
     pub fn contains(&self, number: f64) -> bool {
         let whole = number.floor() as i64;
         (self.from..=self.to).contains(&whole)

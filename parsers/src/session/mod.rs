@@ -127,7 +127,7 @@ impl Session {
         self.charts.engine(self.streams.engine).work()
     }
 
-    fn edit(&mut self, edit: Edit) -> Result<Vec<String>, Diagnostic> {
+    pub(crate) fn edit(&mut self, edit: Edit) -> Result<Vec<String>, Diagnostic> {
         let Self { charts, streams } = self;
         // The stream named `""` counts even if it is not open.
         let names = || {

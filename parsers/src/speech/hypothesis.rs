@@ -2,11 +2,12 @@
 
 use chartlog_rules::Diagnostic;
 use serde::Deserialize;
+use serde_json::Value;
 use std::str::FromStr;
 
 /// A recogniser's result for the utterance so far: one text, or several alternatives.
 ///
-/// Parse one from what Vosk, PocketSphinx or Whisper writes, be that JSON or a plain line.
+/// Parse one from what Vosk, PocketSphinx, sherpa-onnx or Whisper writes, be that JSON or a plain line.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hypothesis {
     /// Never empty.
@@ -53,7 +54,10 @@ struct Fields {
     t: Option<String>,
     alternatives: Option<Vec<AlternativeFields>>,
     #[serde(rename = "final")]
+    ends: Option<bool>,
     is_final: Option<bool>,
+    /// The segments in a file of whisper.cpp.
+    transcription: Option<Value>,
 }
 
 #[derive(Deserialize)]
@@ -64,15 +68,36 @@ struct AlternativeFields {
     confidence: Option<f64>,
 }
 
+/// A message that holds several hypotheses is read as one: the segments of a file are joined, and of a line
+/// that was redrawn the last form counts.
 impl FromStr for Hypothesis {
     type Err = Diagnostic;
 
     fn from_str(message: &str) -> Result<Self, Diagnostic> {
-        if !message.trim_start().starts_with('{') {
-            return Ok(Self::new(without_times(message), true));
+        let mut all = Self::read_all(message)?;
+        let last = all.pop().unwrap_or_else(|| Self::new("", false));
+        if !all.iter().any(|earlier| earlier.is_final) {
+            return Ok(last);
         }
-        let Fields { partial, text, t, alternatives, is_final } = serde_json::from_str(message)
+        let kept = all.iter().filter(|earlier| earlier.is_final).chain([&last]);
+        Ok(Self::new(&Vec::from_iter(kept.map(|it| &*it.alternatives[0].text)).join(" "), last.is_final))
+    }
+}
+
+impl Hypothesis {
+    /// The hypotheses in a recogniser's message. A line about its own state has none, and whisper.cpp's
+    /// JSON file has one for each segment.
+    pub fn read_all(message: &str) -> Result<Vec<Self>, Diagnostic> {
+        if !message.trim_start().starts_with('{') {
+            return Ok(message.trim_end_matches(['\r', '\n']).split('\r').filter_map(Self::of_line).collect());
+        }
+        let Fields { partial, text, t, alternatives, ends, is_final, transcription } = serde_json::from_str(message)
             .map_err(|error| Diagnostic::error(format!("this is not a recogniser's result: {error}")))?;
+        if let Some(Value::Array(segments)) = transcription.filter(|_| text.is_none()) {
+            let read = |segment: &Value| Some(Self::new(segment["text"].as_str()?, true));
+            let all: Option<_> = segments.iter().map(read).collect();
+            return all.ok_or_else(|| Diagnostic::error("each segment of a `transcription` needs its `text`"));
+        }
         let mut hypothesis = match (alternatives, text.or(t), partial) {
             (Some(alternatives), ..) if !alternatives.is_empty() => {
                 let pairs: Vec<_> = alternatives.iter().map(|each| (&*each.text, each.confidence)).collect();
@@ -83,8 +108,27 @@ impl FromStr for Hypothesis {
             (Some(_), ..) => Self::new("", true),
             _ => return Err(Diagnostic::error("a result needs `partial`, `text`, `alternatives` or `t`")),
         };
-        hypothesis.is_final = is_final.unwrap_or(hypothesis.is_final);
-        Ok(hypothesis)
+        hypothesis.is_final = ends.or(is_final).unwrap_or(hypothesis.is_final);
+        Ok(vec![hypothesis])
+    }
+
+    /// whisper.cpp's `stream` erases a line when it has a better one, so an erased line was partial.
+    fn of_line(line: &str) -> Option<Self> {
+        const ERASE: &str = "\x1b[2K";
+        let mut pieces = line.split('\x1b');
+        let mut text = pieces.next()?.to_owned();
+        text.extend(pieces.map(|it| it.split_once(|c: char| c.is_ascii_alphabetic()).map_or("", |(_, rest)| rest)));
+        let is_status = text.trim() == "[Start speaking]" || text.starts_with("### Transcription");
+        let is_wiped = !line.is_empty() && text.trim().is_empty();
+        (!is_status && !is_wiped).then(|| Self::new(without_times(&text), !line.ends_with(ERASE)))
+    }
+
+    /// The probability of each alternative.
+    pub(super) fn chances(&self) -> Vec<f64> {
+        let scores = || self.alternatives.iter().map(|alternative| alternative.log_score);
+        let greatest = scores().fold(f64::NEG_INFINITY, f64::max);
+        let total: f64 = scores().map(|score| (score - greatest).exp()).sum();
+        scores().map(|score| (score - greatest).exp() / total).collect()
     }
 }
 

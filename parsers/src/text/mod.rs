@@ -17,6 +17,6 @@ pub use normal::{clean, words};
 pub(crate) use normal::{error_at, fields, lines_of, span_of, unix_line_ends};
 pub(crate) use positions::LineStarts;
 pub use positions::{Locator, Point, Range};
-pub(crate) use spoken::{is_letter, tokens};
+pub(crate) use spoken::{Token, is_letter, tokens};
 pub use tokens::tokenize;
 pub(crate) use tokens::tokens_by_word;

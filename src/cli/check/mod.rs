@@ -5,7 +5,7 @@ mod treebank;
 mod watch;
 
 use super::flags::GrammarFlags;
-use super::output::{Outcome, Stop};
+use super::output::{Outcome, Stop, warn};
 use chartlog::{Error, Session, Suite, Verdict};
 use chartlog_parsers::authoring::review;
 use chartlog_parsers::model::Lint;
@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Stays, and on every save prints what changed
     #[arg(long)]
     watch: bool,
-    /// Counts a lint as a failure
+    /// Counts a lint, or a suite without a sentence, as a failure
     #[arg(long, conflicts_with = "watch")]
     strict: bool,
     /// Lists every lint and unused rule, however many there are
@@ -60,6 +60,9 @@ impl Arguments {
     fn read_suite(&self) -> Result<Source, Error> {
         let Some(path) = &self.suite else { return Ok(Source::default()) };
         let file = text::Document::open(path, self.flags.engine.encoding, &self.flags.engine.limits())?;
+        if Suite::from_text(&file.text).is_empty() {
+            warn(format!("{} has no sentence, so it tests nothing", path.display()));
+        }
         Ok(Source::new(path.display().to_string(), file.text))
     }
 
@@ -85,10 +88,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let session = workbench.session.as_mut().expect("the grammar loaded");
     let report = arguments.report();
     let findings = check_all(session, &suite, &report)?;
+    let is_idle = arguments.suite.is_some() && findings.verdicts.is_empty();
     report.summary(&findings, None, started.elapsed())?;
     if findings.verdicts.iter().any(|verdict| verdict.count.is_err()) {
         Err(Stop::Status(2))
-    } else if findings.failed() > 0 || arguments.strict && !findings.lints.is_empty() {
+    } else if findings.failed() > 0 || arguments.strict && (is_idle || !findings.lints.is_empty()) {
         Err(Stop::Status(1))
     } else {
         Ok(())

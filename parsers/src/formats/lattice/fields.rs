@@ -26,7 +26,7 @@ pub struct LatticeOptions {
     pub limits: Limits,
 }
 
-/// Whether a recogniser means `label` as silence, noise or a boundary, and not as a word.
+/// Whether a recogniser means `label` as silence, noise or a boundary, and not as a word. `[unk]` was a word.
 pub fn is_marker(label: &str) -> bool {
     const MARKERS: [&str; 11] = [
         "!NULL",
@@ -49,7 +49,7 @@ pub fn is_marker(label: &str) -> bool {
     };
     label.is_empty()
         || MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(label))
-        || is_noise("[", "]")
+        || is_noise("[", "]") && !label.eq_ignore_ascii_case("[unk]")
         || is_noise("++", "++")
 }
 

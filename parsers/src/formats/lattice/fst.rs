@@ -12,6 +12,23 @@ fn is_integer(field: &str) -> bool {
     field.parse::<u64>().is_ok()
 }
 
+/// Whether a field is Kaldi's `graph,acoustic`, perhaps with transitions.
+fn is_pair(field: &str) -> bool {
+    let parts: Vec<_> = field.split(',').collect();
+    matches!(parts.len(), 2 | 3) && parts[..2].iter().all(|cost| cost.parse::<f64>().is_ok())
+}
+
+/// Whether a field is a number with its thousands set off, as in `1,000`.
+fn is_grouped(field: &str) -> bool {
+    field.split(',').all(is_integer) && field.split(',').skip(1).all(|group| group.len() == 3)
+}
+
+/// Whether a blank line is followed by a lone field and then by an arc, as between two of Kaldi's lattices.
+fn has_blocks(lines: &[&str]) -> bool {
+    let lines: Vec<_> = lines.iter().skip_while(|line| line.is_empty()).map(|line| fields(line).len()).collect();
+    lines.windows(3).any(|widths| matches!(widths, [0, 1, (3..)]))
+}
+
 /// A line: a state and its final cost, or an arc.
 struct Row<'a> {
     line: &'a str,
@@ -25,18 +42,23 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Vec<Latt
     let lines: Vec<&str> =
         source.text().lines().map(str::trim).filter(|line| !line.starts_with('#')).collect();
     let first = lines.iter().find(|line| !line.is_empty()).map(|line| fields(line)).unwrap_or_default();
-    let has_pairs = |commas| {
-        lines
-            .iter()
-            .any(|line| line.matches(',').count() >= commas && line.contains(|c: char| c.is_ascii_digit()))
+    // A word may hold commas too, but it is never alone after its state, and a cost would follow it.
+    let has_pairs = lines.iter().map(|line| fields(line)).any(|fields| match fields[..] {
+        [_, cost] | [_, _, _, _, cost] => is_pair(cost),
+        [_, _, label, cost] => is_pair(cost) && (label != cost && !is_grouped(cost) || cost.ends_with(',')),
+        _ => false,
+    });
+    // Kaldi's first arc leaves state 0, and OpenFst's would leave the state that came before it.
+    let is_key = |first: &str| {
+        let mut rest = lines.iter().skip_while(|line| line.is_empty()).skip(1).map(|line| fields(line));
+        rest.next().is_some_and(|arc| arc.len() > 2 && arc[0] == "0" && first != "0")
     };
-    let kaldi = !first.first().is_some_and(|field| is_integer(field))
-        || first.len() == 1 && has_pairs(1)
-        || has_pairs(2);
+    let has_key = first.len() == 1 && (is_key(first[0]) || has_blocks(&lines));
+    let kaldi = !first.first().is_some_and(|field| is_integer(field)) || has_pairs || has_key;
     let mut blocks = Vec::new();
     if kaldi {
         for block in lines.split(|line| line.is_empty()).filter(|block| !block.is_empty()) {
-            let named = !block[0].contains(',');
+            let named = fields(block[0]).len() == 1 || !is_integer(fields(block[0])[0]);
             blocks.push((named.then(|| block[0]), rows(source, &block[usize::from(named)..], true)?));
         }
     } else {
@@ -78,7 +100,7 @@ fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Parsed<Vec<Row<'
     // Four fields are an acceptor's arc with a cost, or a transducer's without one.
     let transducer = has_width(5)
         || !has_width(3)
-            && (fours.clone().any(|(_, last)| last.parse::<f64>().is_err() && !last.contains(','))
+            && (fours.clone().any(|(_, last)| last.parse::<f64>().is_err() && !(kaldi && last.contains(',')))
                 || fours.all(|(label, last)| is_integer(label) && is_integer(last)));
     let row = |(line, fields): &(&'a str, Vec<&'a str>)| {
         let (arc, cost) = match fields[1..] {

@@ -6,7 +6,7 @@ use crate::model::{Lattice, Link, Name};
 use crate::text::{error_at, lines_of};
 use chartlog_rules::{Diagnostic, Source};
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A node of our own before the first, so that a word on that one has a link to stand on.
 const BEFORE: usize = usize::MAX;
@@ -137,11 +137,46 @@ impl Scales {
     }
 }
 
-pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Lattice> {
-    let mut header = Fields { source, line: &source.text()[..0], pairs: Vec::new() };
-    let (mut nodes, mut lines) = (IndexMap::new(), Vec::new());
-    for line in lines_of(source) {
+/// A header that follows links begins another lattice.
+pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Vec<Lattice>> {
+    let (mut lattices, mut lines, mut has_links) = (Vec::new(), Vec::new(), false);
+    for line in lines_of(source).filter(|line| *line != ".") {
         let fields = Fields::read(source, line)?;
+        let is_header = fields.get(&["I", "J"]).is_none();
+        if has_links && is_header && fields.get(&["V", "VERSION", "U", "UTTERANCE", "N", "NODES"]).is_some() {
+            lattices.push(lattice(source, std::mem::take(&mut lines), options)?);
+            has_links = false;
+        }
+        has_links |= fields.get(&["J"]).is_some();
+        lines.push(fields);
+    }
+    lattices.push(lattice(source, lines, options)?);
+    Ok(lattices)
+}
+
+/// A posterior is the chance that the path passes a link. Divided by that of the node which it leaves, it
+/// is the chance of taking it from there, and those multiply along a path.
+fn posteriors(lines: &[Fields]) -> Parsed<Option<Vec<f64>>> {
+    let is_scored = lines.iter().any(|line| line.get(&["a", "acoustic", "l", "language"]).is_some());
+    if is_scored || lines.iter().all(|line| line.get(&["p"]).is_none()) {
+        return Ok(None);
+    }
+    let (mut links, mut leaving) = (Vec::new(), FxHashMap::<_, f64>::default());
+    for line in lines {
+        let posterior = line.score(&["p"])?.filter(|posterior| (0.0..f64::INFINITY).contains(posterior));
+        let posterior = posterior.ok_or_else(|| line.error("this link needs a probability, as `p=0.5`"))?;
+        let from = line.index(&["S", "START"])?;
+        *leaving.entry(from).or_default() += posterior;
+        links.push((from, posterior));
+    }
+    Ok(Some(links.iter().map(|(from, it)| (it / leaving[from].max(f64::MIN_POSITIVE)).ln()).collect()))
+}
+
+fn lattice(source: &Source, all: Vec<Fields>, options: &LatticeOptions) -> Parsed<Lattice> {
+    let line = all.first().map_or(&source.text()[..0], |first| &first.line[..0]);
+    let mut header = Fields { source, line, pairs: Vec::new() };
+    let (mut nodes, mut lines) = (IndexMap::new(), Vec::new());
+    for fields in all {
         if fields.get(&["J"]).is_some() {
             lines.push(fields);
         } else if fields.get(&["SUBLAT"]).or(fields.get(&["I"]).and(fields.get(&["L"]))).is_some() {
@@ -164,7 +199,8 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Lattice>
     }
     let (scales, size) = (Scales::new(&header, options)?, header.index(&["N", "NODES"])?.unwrap_or(0));
     let (mut links, mut left, mut entered) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
-    for fields in &lines {
+    let posteriors = posteriors(&lines)?;
+    for (at, fields) in lines.iter().enumerate() {
         let mut end = |names: &[&str]| match fields.index(names)? {
             Some(node) if node < size || nodes.contains_key(&node) => {
                 Ok((node, nodes.entry(node).or_default().clone()))
@@ -173,7 +209,11 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Lattice>
             None => Err(fields.error(format!("this link lacks `{}=`", names[0]))),
         };
         let ((from, _), (to, word)) = (end(&["S", "START"])?, end(&["E", "END"])?);
-        links.extend(scales.link(fields, from, to, fields.word().unwrap_or(word))?);
+        let link = scales.link(fields, from, to, fields.word().unwrap_or(word))?;
+        match &posteriors {
+            Some(scores) => links.extend(link.map(|it| Link { weight: scores[at], ..it }).filter(|it| it.weight.is_finite())),
+            None => links.extend(link),
+        }
         left.insert(from);
         entered.insert(to);
     }

@@ -6,7 +6,7 @@ use crate::model::Place;
 use crate::model::speech::Fields;
 use chartlog_rules::{Diagnostic, Source, Span};
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use saphyr_parser::{Event, Parser, ScalarStyle};
 use serde_json::Value;
 
@@ -24,7 +24,7 @@ enum Content {
     /// With whether it is bare, so that it may be a number, a truth value or nothing.
     Scalar(String, bool),
     Sequence(Vec<Node>),
-    Mapping(IndexMap<String, Node>),
+    Mapping(IndexMap<String, Node, FxBuildHasher>),
 }
 
 /// Whether a text has a key that files of templates have at the top.
@@ -49,7 +49,7 @@ impl Node {
 
     pub fn empty(source: &Source) -> Self {
         Self {
-            content: Content::Mapping(IndexMap::new()),
+            content: Content::Mapping(IndexMap::default()),
             place: Place { source: source.clone(), span: 0..0 },
         }
     }
@@ -101,7 +101,7 @@ impl Node {
                     continue;
                 }
                 Event::MappingStart(anchor, _) => {
-                    open.push((node(Content::Mapping(IndexMap::new())), anchor, None));
+                    open.push((node(Content::Mapping(IndexMap::default())), anchor, None));
                     continue;
                 }
                 Event::SequenceEnd | Event::MappingEnd => {

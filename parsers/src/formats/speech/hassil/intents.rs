@@ -21,6 +21,8 @@ use std::sync::Arc;
 
 /// Holds what the files beside it share.
 const COMMON: &str = "_common.yaml";
+/// A rule is written with and without each of up to this many optional groups.
+const MOST_OPTIONAL: usize = 6;
 
 pub(crate) fn read(source: &Source, path: Option<&Path>, options: &GrammarOptions) -> Parsed<Draft> {
     let imports = path.map_or(Ok(Vec::new()), other_files)?;
@@ -117,6 +119,8 @@ struct Compiler {
     written: FxHashSet<Rule>,
     /// Each expression is kept alive, so that no other takes its address.
     compiled: FxHashMap<Use, (Rc<Expression>, Vec<Symbol>)>,
+    /// Whether each group is optional. Its rules are never empty, since a parser is faster without such rules.
+    groups: FxHashMap<Name, bool>,
     scope: Scope,
     /// Of the template being compiled.
     place: Place,
@@ -130,6 +134,7 @@ impl Compiler {
             names: Names::default(),
             written: FxHashSet::default(),
             compiled: FxHashMap::default(),
+            groups: FxHashMap::default(),
             scope: Scope::default(),
             place: document.place.clone(),
         }
@@ -165,7 +170,9 @@ impl Compiler {
         for sentence in node.require("sentences")?.items() {
             self.place = sentence.place.clone();
             for rhs in self.alternatives(&templates.read(sentence)?)? {
-                self.add(&category, rhs);
+                for rhs in self.without_empties(rhs).into_iter().filter(|rhs| !rhs.is_empty()) {
+                    self.add(&category, rhs);
+                }
             }
         }
         self.place = node.place.clone();
@@ -224,9 +231,43 @@ impl Compiler {
         if alternatives.len() == 1 && alternatives[0].len() <= LONGEST_INLINED {
             return alternatives[0].clone();
         }
-        let category = self.names.get(&naming::group(digest(alternatives.as_slice())));
-        alternatives.into_iter().for_each(|rhs| self.add(&category, rhs));
-        vec![Symbol::Category(category)]
+        vec![self.group(alternatives.into_iter().collect())]
+    }
+
+    fn group(&mut self, alternatives: Vec<Vec<Symbol>>) -> Symbol {
+        let category = self.names.get(&naming::group(digest(&alternatives)));
+        if !self.groups.contains_key(&category) {
+            let forms: Vec<_> = alternatives.into_iter().flat_map(|rhs| self.without_empties(rhs)).collect();
+            self.groups.insert(category.clone(), forms.iter().any(Vec::is_empty));
+            forms.into_iter().filter(|rhs| !rhs.is_empty()).for_each(|rhs| self.add(&category, rhs));
+        }
+        Symbol::Category(category)
+    }
+
+    fn is_optional(&self, symbol: &Symbol) -> bool {
+        symbol.category().is_some_and(|category| self.groups.get(category) == Some(&true))
+    }
+
+    /// A right-hand side with and without each optional group. Where those are many, its first part
+    /// becomes a group.
+    fn without_empties(&mut self, rhs: Vec<Symbol>) -> Vec<Vec<Symbol>> {
+        let (mut grouped, mut optional) = (Vec::new(), 0);
+        for symbol in rhs {
+            if self.is_optional(&symbol) && optional == MOST_OPTIONAL {
+                let head = self.group(vec![grouped]);
+                optional = usize::from(self.is_optional(&head));
+                grouped = vec![head];
+            }
+            optional += usize::from(self.is_optional(&symbol));
+            grouped.push(symbol);
+        }
+        let mut forms = vec![Vec::new()];
+        for symbol in grouped {
+            let without = if self.is_optional(&symbol) { forms.clone() } else { Vec::new() };
+            forms.iter_mut().for_each(|form| form.push(symbol.clone()));
+            forms.extend(without);
+        }
+        forms
     }
 
     /// The orders of each subset of the parts are made from those of the subsets with one part less.

@@ -272,8 +272,7 @@ fn rules(name: &str, list: &List, speech: &Speech, format: Format) -> Rules {
 impl Grammar {
     /// Plans to replace a list by one in the notation of `--lists`. Under JSGF and SRGS it may also take
     /// the place of a rule.
-    #[doc(hidden)]
-    pub fn plan_list(&self, name: &str, definition: &Value) -> Result<Edit, Diagnostic> {
+    pub(crate) fn plan_list(&self, name: &str, definition: &Value) -> Result<Edit, Diagnostic> {
         let source = Source::new(format!("the list `{name}`"), "");
         let node = Node::of_json(definition, &source);
         let list = read(name, &node, &self.speech, self.format, &self.options)?;

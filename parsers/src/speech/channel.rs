@@ -1,0 +1,271 @@
+//! The recogniser as a noisy channel: the links by which other words may have been meant than were heard.
+//!
+//! Each word of the grammar is aligned with every stretch of the utterance, by sound and by spelling. A
+//! stretch may cover several words or part of one, which joins and splits them: `bed room` has a link
+//! `bedroom`, and `fancent` has `fans` and then `in`. The grammar is not consulted here. The engine sums
+//! over the paths that it accepts.
+
+use super::language::Guard;
+use super::lexicon::{Entry, Lexicon};
+use super::sounds::{self, Confusions, k};
+use super::utterance::{Kind, Link, Node, Utterance, Within, on_paths};
+use crate::model::{Grammar, Name};
+use rustc_hash::FxHashMap;
+
+/// A longer utterance is taken only as it is.
+pub(super) const MOST_TOKENS: usize = 40;
+/// Only a word this short is supposed to have been dropped.
+const LONGEST_DROPPED: usize = 3;
+
+pub(super) struct Channel {
+    by_sound: Confusions,
+    by_letter: Confusions,
+}
+
+/// The sounds or the letters of a run of tokens that may be changed.
+struct Stretch {
+    symbols: Vec<char>,
+    /// The node before each symbol, and after the last.
+    nodes: Vec<Node>,
+}
+
+impl Stretch {
+    fn new(heard: &[Entry], tokens: &[usize], symbols_of: fn(&Entry) -> &[char]) -> Self {
+        let (mut symbols, mut nodes) = (Vec::new(), Vec::new());
+        for &token in tokens {
+            for (at, &symbol) in symbols_of(&heard[token]).iter().enumerate() {
+                symbols.push(symbol);
+                nodes.push(if at == 0 { Node::before(token) } else { Node { token, within: Within::Sound(at) } });
+            }
+        }
+        nodes.extend(tokens.last().map(|last| Node::before(last + 1)));
+        Self { symbols, nodes }
+    }
+
+    /// For each place, the least distance of `word` from symbols that end there, and where those begin.
+    /// This is Sellers's algorithm, in which an alignment may begin anywhere.
+    fn align(&self, word: &[char], confusions: &Confusions, split: f32, row: &mut Vec<(f32, usize)>) {
+        let join = k("JOIN", 0.15) as f32;
+        row.clear();
+        row.extend(self.nodes.iter().enumerate().map(|(at, node)| (if node.is_boundary() { 0.0 } else { split }, at)));
+        for read in 0..=word.len() {
+            let meant = read.checked_sub(1).map(|at| word[at]);
+            let lost = meant.map_or(0.0, |meant| confusions.gap(meant));
+            let mut diagonal = row[0];
+            row[0].0 += lost;
+            for (at, &heard) in self.symbols.iter().enumerate() {
+                let (above, left) = (row[at + 1], row[at]);
+                let crossing = |start: usize| if start < at && self.nodes[at].is_boundary() { join } else { 0.0 };
+                let mut best = (above.0 + lost, above.1);
+                let added = left.0 + confusions.gap(heard) + crossing(left.1);
+                if added < best.0 {
+                    best = (added, left.1);
+                }
+                if let Some(meant) = meant {
+                    let changed = diagonal.0 + confusions.substitution(meant, heard) + crossing(diagonal.1);
+                    if changed <= best.0 {
+                        best = (changed, diagonal.1);
+                    }
+                }
+                row[at + 1] = best;
+                diagonal = above;
+            }
+        }
+    }
+}
+
+impl Channel {
+    pub fn new() -> Self {
+        Self { by_sound: Confusions::of_sounds(), by_letter: Confusions::of_letters() }
+    }
+
+    /// The links of an utterance and its likeliest corrections. A path begins and ends at a `Gap`.
+    pub fn links(&self, utterance: &Utterance, grammar: &Grammar, lexicon: &Lexicon) -> Vec<Link> {
+        let heard: Vec<Entry> = utterance.keys.iter().map(|key| lexicon.entry(key)).collect();
+        let mut links = self.substitutions(utterance, &heard, lexicon);
+        links.extend(additions(&heard, lexicon));
+        links.extend(utterance.links.iter().cloned());
+        let mut links = pruned(links, utterance.end());
+        for link in links.iter_mut().filter(|link| link.to.is_boundary()) {
+            link.to.within = Within::Gap;
+        }
+        let droppable = droppable(grammar, lexicon);
+        for token in 0..=heard.len() {
+            let (from, to) = (Node { token, within: Within::Gap }, Node::before(token));
+            links.push(Link { from, to, word: None, kind: Kind::Heard, cost: 0.0 });
+            let dropped = |word: &&Name| Link { cost: k("DROP", 4.0), ..correction(from, to, Some(word), 0.0) };
+            links.extend(droppable.iter().map(dropped));
+        }
+        on_paths(links, Node { token: 0, within: Within::Gap }, utterance.end())
+    }
+
+    fn substitutions(&self, utterance: &Utterance, heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
+        let mut is_free: Vec<bool> = heard.iter().map(|token| token.guard.is_none() && !token.sounds.is_empty()).collect();
+        for link in utterance.links.iter().filter(|link| matches!(link.kind, Kind::Number(..))) {
+            is_free[link.from.token..link.to.token].fill(false);
+        }
+        let tokens: Vec<usize> = (0..heard.len()).collect();
+        let mut links = Vec::new();
+        for run in tokens.split(|&token| !is_free[token]).filter(|run| !run.is_empty()) {
+            let stretches = [Stretch::new(heard, run, |it| &it.sounds), Stretch::new(heard, run, |it| &it.letters)];
+            let mut row = Vec::new();
+            for (word, entry) in &lexicon.entries {
+                for (from, to, distance) in self.matches(entry, &stretches, heard, &mut row) {
+                    let covered = &heard[from.token..to.token + usize::from(!to.is_boundary())];
+                    let is_whole = from.is_boundary() && to.is_boundary();
+                    if is_whole && covered.len() == 1 && covered[0].key == entry.key
+                        || distance > 0.5 && lexicon.language.are_contrary(&covered[0].key, &entry.key)
+                        || !self.is_clear(entry, (from, to, distance), &stretches, heard, lexicon)
+                    {
+                        continue;
+                    }
+                    let known = covered.iter().filter(|token| !lexicon.words(&token.key).is_empty()).count();
+                    let cost = k("BASE", 0.8)
+                        + distance * (k("ABS", 1.2) + k("REL", 5.0) / entry.sounds.len() as f64)
+                        + k("KNOWN", 0.7) * known as f64 / covered.len() as f64;
+                    links.push(correction(from, to, Some(word), cost));
+                }
+            }
+        }
+        // A decisive word may still have lost its ending, as in `close` for `closed`.
+        for (at, token) in heard.iter().enumerate().filter(|(_, it)| it.guard == Some(Guard::Decisive)) {
+            let is_inflected = |entry: &Entry| entry.key.starts_with(&token.key) && (5..=token.key.len() + 1).contains(&entry.key.len());
+            for (word, _) in lexicon.entries.iter().filter(|(_, it)| is_inflected(it) && it.key != token.key) {
+                links.push(correction(Node::before(at), Node::before(at + 1), Some(word), k("INFL", 2.5)));
+            }
+        }
+        // A word such as `on` may still be the end of another, if all of it is kept: `up stairs`, `un lock`.
+        for at in 1..heard.len() {
+            if !is_free[at - 1] || !is_free[at] {
+                let joined = format!("{}{}", heard[at - 1].key, heard[at].key);
+                let words = lexicon.words(&joined).iter().filter(|&word| lexicon.entries.contains_key(word));
+                let (from, to) = (Node::before(at - 1), Node::before(at + 1));
+                links.extend(words.map(|word| correction(from, to, Some(word), k("BASE", 0.8))));
+            }
+        }
+        links
+    }
+
+    /// The stretches that are near a word, each with its distance.
+    fn matches(
+        &self,
+        word: &Entry,
+        [sounds, letters]: &[Stretch; 2],
+        heard: &[Entry],
+        row: &mut Vec<(f32, usize)>,
+    ) -> Vec<(Node, Node, f64)> {
+        let farthest = k("FAR", 0.55) * word.sounds.len() as f64 + k("FAR0", 0.5);
+        let mut found: Vec<(Node, Node, f64)> = Vec::new();
+        let mut offer = |from: Node, to: Node, distance: f64| {
+            if from < to && distance <= farthest {
+                match found.iter_mut().find(|old| (old.0, old.1) == (from, to)) {
+                    Some(old) => old.2 = old.2.min(distance),
+                    None => found.push((from, to, distance)),
+                }
+            }
+        };
+        let ways = [
+            (sounds, &word.sounds, &self.by_sound, k("SPLIT", 0.25) as f32),
+            (sounds, &word.sounds, &self.by_sound, f32::INFINITY),
+            (letters, &word.letters, &self.by_letter, f32::INFINITY),
+        ];
+        for (stretch, symbols, confusions, split) in ways {
+            stretch.align(symbols, confusions, split, row);
+            for (&to, &(distance, start)) in stretch.nodes.iter().zip(row.iter()) {
+                let distance = if to.is_boundary() { distance } else { distance + split };
+                offer(stretch.nodes[start], to, distance.into());
+            }
+        }
+        for from in sounds.nodes[..sounds.symbols.len()].iter().filter(|node| node.is_boundary()) {
+            if word.sounds.len() > 3 && sounds::are_transposed(&heard[from.token].sounds, &word.sounds) {
+                offer(*from, Node::before(from.token + 1), k("SWAP", 0.5));
+            }
+        }
+        found
+    }
+
+    /// Whether a stretch is clearly nearer to a word than to its opposite, which the grammar need not have.
+    fn is_clear(
+        &self,
+        word: &Entry,
+        (from, to, distance): (Node, Node, f64),
+        stretches: &[Stretch; 2],
+        heard: &[Entry],
+        lexicon: &Lexicon,
+    ) -> bool {
+        const MARGIN: f64 = 0.4;
+        if word.guard != Some(Guard::Decisive) {
+            return true;
+        }
+        let pairs = lexicon.language.opposites.iter().flat_map(|&(a, b)| [(a, b), (b, a)]);
+        let opposites = pairs.filter(|&(one, _)| one == word.key).map(|(_, other)| lexicon.entry(other));
+        let mut rivals = opposites.flat_map(|other| self.matches(&other, stretches, heard, &mut Vec::new()));
+        distance <= 0.3 * word.sounds.len() as f64
+            && !rivals.any(|rival| (rival.0, rival.1) == (from, to) && rival.2 < distance + MARGIN)
+    }
+}
+
+fn correction(from: Node, to: Node, word: Option<&Name>, cost: f64) -> Link {
+    Link { from, to, word: word.cloned(), kind: Kind::Corrected, cost }
+}
+
+/// The links that leave out a word which the recogniser added, or which was said twice.
+fn additions(heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
+    let link = |(at, token): (usize, &Entry)| {
+        let is_repeated = at > 0 && heard[at - 1].key == token.key && token.guard != Some(Guard::Fixed);
+        // The `a` of `a lock the door` may be all that is left of `un`.
+        let can_be_reversed = |next: &Entry| {
+            lexicon.language.prefixes.iter().any(|prefix| !lexicon.words(&format!("{prefix}{}", next.key)).is_empty())
+        };
+        let cost = if is_repeated {
+            k("REPEAT", 1.5)
+        } else if token.guard.is_none() && lexicon.language.is_known && !heard.get(at + 1).is_some_and(can_be_reversed) {
+            k("ADD0", 2.2) + k("ADD", 1.0) * token.sounds.len() as f64
+        } else {
+            return None;
+        };
+        Some(correction(Node::before(at), Node::before(at + 1), None, cost))
+    };
+    heard.iter().enumerate().filter_map(link).collect()
+}
+
+/// The short words that the grammar uses most.
+fn droppable<'a>(grammar: &Grammar, lexicon: &'a Lexicon) -> Vec<&'a Name> {
+    let is_slight = |entry: &Entry| entry.guard.is_none() && entry.letters.len() <= LONGEST_DROPPED;
+    let slight = lexicon.entries.iter().filter(|(_, entry)| is_slight(entry) && !grammar.speech.unspaced);
+    let mut words: Vec<_> = slight.map(|(word, _)| word).collect();
+    words.sort_by_key(|&word| std::cmp::Reverse(grammar.vocabulary[word]));
+    words.truncate(k("DROPS", 6.0) as usize);
+    words
+}
+
+/// Every other word of the grammar, in the place of one that is supposed to have been dropped.
+pub(super) fn rivals(dropped: &Link, links: &[Link], grammar: &Grammar) -> Vec<Link> {
+    let present: Vec<_> = links.iter().filter(|link| link.from == dropped.from).map(|link| &link.word).collect();
+    let mut words: Vec<_> = grammar.vocabulary().filter(|word| !word.starts_with('<')).cloned().map(Some).collect();
+    words.retain(|word| !present.contains(&word));
+    words.sort_unstable();
+    words.into_iter().map(|word| Link { word, kind: Kind::Rival, ..dropped.clone() }).collect()
+}
+
+/// Keeps the corrections that add least to the cheapest path, whatever its words.
+fn pruned(mut links: Vec<Link>, end: Node) -> Vec<Link> {
+    links.sort_by_key(|link| link.from);
+    let mut before = FxHashMap::from_iter([(Node::before(0), 0.0)]);
+    let mut after = FxHashMap::from_iter([(end, 0.0)]);
+    let least = |costs: &FxHashMap<Node, f64>, node| costs.get(&node).copied().unwrap_or(f64::INFINITY);
+    for link in &links {
+        before.insert(link.to, least(&before, link.to).min(least(&before, link.from) + link.cost));
+    }
+    for link in links.iter().rev() {
+        after.insert(link.from, least(&after, link.from).min(least(&after, link.to) + link.cost));
+    }
+    let through = |link: &Link| least(&before, link.from) + link.cost + least(&after, link.to);
+    let (mut corrections, mut kept): (Vec<_>, Vec<_>) = links.into_iter().partition(|it| it.kind == Kind::Corrected);
+    let ceiling = least(&before, end) + k("BEAM", 9.0);
+    corrections.retain(|link| through(link).is_finite() && through(link) <= ceiling);
+    corrections.sort_by(|a, b| through(a).total_cmp(&through(b)));
+    corrections.truncate(k("LINKS", 25.0) as usize * end.token);
+    kept.extend(corrections);
+    kept
+}

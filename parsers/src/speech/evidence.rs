@@ -1,0 +1,56 @@
+//! The odds that an utterance was not the command which is nearest to it.
+//!
+//! Each way of being wrong adds a term. A term is 1 where a cost reaches its *tolerance*, and grows
+//! exponentially with the cost. The constants here and in `channel` were fitted as `benches/intents.py` says.
+
+use super::derivation::Derivation;
+use super::meaning::Meaning;
+use super::sounds::k;
+use super::utterance::{Kind, Link};
+
+/// The odds against words that are a sentence as they stand.
+const EXACT: f64 = 0.005;
+/// The same if there is a wildcard, whose words nothing checks.
+const WILDCARD: f64 = 0.15;
+/// What any correction adds.
+const CORRECTED: f64 = 0.03;
+/// How fast the odds against one correction grow with its cost.
+const STEEPNESS: f64 = 1.5;
+
+/// What one derivation says about those odds.
+pub(super) struct Evidence {
+    /// The letters of the command that were heard and are not a wildcard's.
+    letters: usize,
+    has_wildcard: bool,
+    /// The odds that some corrected words were really other ones, however long the command is.
+    other_words: f64,
+}
+
+impl Evidence {
+    pub fn of(derivation: &Derivation, meaning: &Meaning) -> Self {
+        let odds = |cost: f64, tolerance: f64| (STEEPNESS * (cost - tolerance)).exp();
+        let mut other_words = 0.0;
+        for link in derivation.corrected() {
+            other_words += odds(link.cost, if link.word.is_some() { k("WORD", 6.7) } else { k("ADDED", 5.3) });
+        }
+        for words in &meaning.sources {
+            let corrected = derivation.words[words.clone()].iter().filter(|link| link.kind == Kind::Corrected);
+            if let Some(cost) = corrected.map(|link| link.cost).reduce(|a, b| a + b) {
+                let letters = derivation.text(words.clone()).chars().count() as f64;
+                other_words += odds(cost, k("SLOT", 2.4) + k("SLOTLEN", 0.15) * letters);
+            }
+        }
+        let (wild, literal): (Vec<&Link>, Vec<&Link>) = derivation.words.iter().copied().partition(|it| it.kind == Kind::Wildcard);
+        let heard = literal.iter().filter(|link| !link.is_dropped()).filter_map(|link| link.word.as_ref());
+        Self { letters: heard.map(|word| word.chars().count()).sum(), has_wildcard: !wild.is_empty(), other_words }
+    }
+
+    /// If the words were corrected, `cost` is minus the logarithm of the channel's sum over all commands.
+    pub fn odds_against(&self, cost: Option<f64>) -> f64 {
+        let misheard = if self.has_wildcard { WILDCARD } else { EXACT };
+        let Some(cost) = cost else { return misheard };
+        // Other speech comes near a short command by chance more often than near a long one.
+        let other_speech = (cost - k("TAU", 1.3) - k("EV", 0.5) * self.letters as f64).exp();
+        misheard + CORRECTED + other_speech + self.other_words
+    }
+}
