@@ -27,9 +27,9 @@ pub use chartlog_engine::{Item, Profile, RuleCost};
 #[doc(hidden)]
 pub use chartlog_parsers::authoring::snapshot;
 pub use chartlog_parsers::authoring::{Suite, Verdict};
+pub use chartlog_parsers::decoding::{Decoder, DecoderOptions, Export, Vocabulary};
 pub use chartlog_parsers::formats::{ItemRow, ItemTable};
 pub use chartlog_parsers::model::UnknownClasses;
-pub use chartlog_parsers::decoding::{Decoder, DecoderOptions, Export, Vocabulary};
 pub use chartlog_parsers::model::{
     Child, Forest, ForestRule, Link, Name, Node, Reading, Rule, Step, Symbol, WeightedRule,
 };
@@ -42,7 +42,7 @@ pub use chartlog_parsers::surprisal::{UnknownWords, free_names, line_label};
 pub use chartlog_parsers::text::{Encoding, tokenize};
 pub use chartlog_parsers::{
     Algorithm, Evaluation, Format, Grammar, GrammarOptions, Iteration, Lattice, LatticeOptions, Limits,
-    Options, Parse, Parser, Prefixes, SemiringKind, Session, Tree, Treebank, Wanted, train,
+    Options, Parse, Parser, Prefixes, RuntimeKind, SemiringKind, Session, Tree, Treebank, Wanted, train,
 };
 pub use chartlog_rules::{Diagnostic as Error, Float, Position, Term};
 pub use database::{Change, Database, Program, ProofLine, Value};

@@ -7,7 +7,9 @@ mod baseline;
 #[path = "../../tests/support/churn.rs"]
 mod churn;
 mod corpus;
+mod dataflow;
 mod datalog;
+mod differential;
 mod discontinuous;
 mod editing;
 mod edits;
@@ -65,6 +67,12 @@ const GROUPS: &[(&str, fn())] = &[
     ("facts", large::facts),
     ("long", large::long),
     ("endless", large::endless),
+    ("dataflow-hmmer", dataflow::points_to),
+    ("dataflow-closure", dataflow::closure),
+    ("dataflow-updates", dataflow::updates),
+    ("dataflow-memory", dataflow::memory),
+    ("dataflow-words", dataflow::words),
+    ("dataflow-lattice", dataflow::lattice),
 ];
 
 fn main() {

@@ -1,14 +1,14 @@
 //! The command line on one process, and on two over loopback.
 
 use crate::corpus::Corpus;
-use crate::hosts::two_hosts;
+use crate::hosts::hosts;
 use crate::measure::{ms, row, side_by_side};
 use std::process::{Command, Stdio};
 
 pub fn run() {
     let (corpus, folder) = (Corpus::wsj(), tempfile::tempdir().unwrap());
     let sentences: String = corpus.sentences.iter().map(|words| words.join(" ") + "\n").collect();
-    for (name, text) in [("grammar.pcfg", &corpus.text), ("sentences", &sentences), ("hosts", &two_hosts())] {
+    for (name, text) in [("grammar.pcfg", &corpus.text), ("sentences", &sentences), ("hosts", &hosts(2))] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let start = |flags: &[&str]| {

@@ -22,7 +22,7 @@ mod runtime;
 pub mod semiring;
 mod store;
 
-pub use api::{Change, Engine, Options, Rows, Runtime, SortedRows};
+pub use api::{Change, Engine, Options, Rows, Runtime};
 pub use base::{
     Clock, Edge, Failure, Graph, Halt, Item, Limits, Profile, RuleCost, Work, aggregate, evaluate,
 };

@@ -30,7 +30,7 @@ pub mod surprisal;
 pub mod text;
 mod training;
 
-pub use chart::{Options, SemiringKind};
+pub use chart::{Options, RuntimeKind, SemiringKind};
 pub use formalism::Algorithm;
 pub use formats::{LatticeOptions, Treebank};
 pub use limits::Limits;

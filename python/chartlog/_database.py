@@ -88,6 +88,7 @@ class Database:
         semiring: str = "boolean",
         facts: Path | Mapping[str, Iterable[Any]] | None = None,
         workers: int = 1,
+        runtime: str | None = None,
         limits: Limits | None = None,
         profile: Profile | None = None,
     ) -> None:
@@ -95,9 +96,8 @@ class Database:
         self._has_values = semiring != "boolean"
         folder, tables = (None, facts) if isinstance(facts, Mapping) else (facts, {})
         given = [fact for name, rows in tables.items() for fact in self._facts(name, rows)]
-        self._native = _native.Database(
-            program._native, folder, given, engine_options(semiring, None, None, workers, limits, profile)
-        )
+        options = engine_options(semiring, None, None, workers, limits, profile, runtime)
+        self._native = _native.Database(program._native, folder, given, options)
         for warning in self._native.take_warnings():
             warnings.warn(warning, FactWarning, stacklevel=2)
 

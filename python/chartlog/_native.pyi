@@ -14,6 +14,7 @@ class Options(TypedDict):
     unknown: str | None
     workers: int
     profile: Profile | None
+    runtime: str | None
     limits: Limits | None
 
 class Wanted(TypedDict):

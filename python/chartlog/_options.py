@@ -110,6 +110,7 @@ def engine_options(
     workers: int,
     limits: Limits | None,
     profile: Profile | None = None,
+    runtime: str | None = None,
 ) -> _native.Options:
     if algorithm is not None and not isinstance(algorithm, Algorithm):
         algorithm = Algorithm.load(algorithm)
@@ -119,6 +120,7 @@ def engine_options(
         "algorithm": native,
         "unknown": unknown,
         "workers": workers,
+        "runtime": runtime,
         "limits": limits,
         "profile": None if profile is None else profile._native,
     }

@@ -31,10 +31,11 @@ class Parser:
         algorithm: Algorithm | Path | None = None,
         unknown: str | None = None,
         workers: int = 1,
+        runtime: str | None = None,
         limits: Limits | None = None,
         profile: Profile | None = None,
     ) -> None:
-        options = engine_options(semiring, algorithm, unknown, workers, limits, profile)
+        options = engine_options(semiring, algorithm, unknown, workers, limits, profile, runtime)
         self._native = _native.Parser(grammar._native, options)
         self._characters = grammar._native.is_characters()
         self._wants_forest = semiring == "forest"

@@ -69,10 +69,11 @@ class Session:
         algorithm: Algorithm | Path | None = None,
         unknown: str | None = None,
         workers: int = 1,
+        runtime: str | None = None,
         limits: Limits | None = None,
         profile: Profile | None = None,
     ) -> None:
-        options = engine_options(semiring, algorithm, unknown, workers, limits, profile)
+        options = engine_options(semiring, algorithm, unknown, workers, limits, profile, runtime)
         self._native = _native.Session(grammar._native, options)
         self._shared = _Shared(self._native, grammar)
 

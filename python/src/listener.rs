@@ -4,8 +4,8 @@ use crate::error::{self, OrRaise};
 use crate::grammar::Grammar;
 use crate::interrupt::Interruptible;
 use crate::options::{self, Options};
-use crate::results::{self, Reply};
 use crate::parser::Lattice;
+use crate::results::{self, Reply};
 use pyo3::prelude::*;
 use serde_json::{Map, Value};
 
@@ -30,12 +30,7 @@ pub struct Listener(Interruptible<chartlog::Listener>);
 #[pymethods]
 impl Listener {
     #[new]
-    fn new(
-        py: Python<'_>,
-        grammar: &Grammar,
-        given: Options,
-        wanted: ListenerOptions,
-    ) -> PyResult<Self> {
+    fn new(py: Python<'_>, grammar: &Grammar, given: Options, wanted: ListenerOptions) -> PyResult<Self> {
         let options = options::engine(given)?;
         let mut listening = chartlog::ListenerOptions::default();
         listening.skip = wanted.skip;

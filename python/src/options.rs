@@ -83,7 +83,7 @@ pub fn limits(given: Option<Limits>) -> PyResult<chartlog::Limits> {
     Ok(limits)
 }
 
-/// A format or an encoding.
+/// Such as a format or an encoding.
 pub fn named<T: FromStr<Err = Error>>(name: Option<String>) -> PyResult<Option<T>> {
     name.map(|name| name.parse()).transpose().or_raise()
 }
@@ -96,6 +96,7 @@ pub struct Options {
     algorithm: Option<Py<Algorithm>>,
     unknown: Option<String>,
     workers: usize,
+    runtime: Option<String>,
     profile: Option<Py<Profile>>,
     limits: Option<Limits>,
 }
@@ -111,6 +112,7 @@ pub fn engine(given: Options) -> PyResult<chartlog::Options> {
     options.algorithm = given.algorithm.map(|algorithm| algorithm.get().0.clone());
     options.unknown = given.unknown;
     options.workers = workers;
+    options.runtime = named(given.runtime)?;
     options.profile = given.profile.map(|profile| profile.get().0.clone());
     options.limits = limits(given.limits)?;
     Ok(options)

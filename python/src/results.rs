@@ -144,7 +144,17 @@ pub fn verdict(verdict: chartlog::Verdict) -> Verdict {
 }
 
 /// A command is its JSON.
-pub type Reply = (Vec<String>, bool, State, Option<usize>, bool, Option<Vec<NextWord>>, Vec<Reading>, Option<Rejection>, Option<String>);
+pub type Reply = (
+    Vec<String>,
+    bool,
+    State,
+    Option<usize>,
+    bool,
+    Option<Vec<NextWord>>,
+    Vec<Reading>,
+    Option<Rejection>,
+    Option<String>,
+);
 
 pub fn command(command: chartlog::Command) -> String {
     serde_json::json!(command).to_string()
@@ -152,5 +162,15 @@ pub fn command(command: chartlog::Command) -> String {
 
 pub fn reply(it: chartlog::Reply) -> Reply {
     let next_words = it.next.map(|words| next(&words, None));
-    (it.words, it.is_final, state(it.state), it.alternative, it.done, next_words, readings(it.best), it.rejection.map(rejection), it.command.map(command))
+    (
+        it.words,
+        it.is_final,
+        state(it.state),
+        it.alternative,
+        it.done,
+        next_words,
+        readings(it.best),
+        it.rejection.map(rejection),
+        it.command.map(command),
+    )
 }

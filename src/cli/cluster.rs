@@ -22,13 +22,22 @@ impl ClusterFlags {
     /// Reads the grammar, and joins any cluster whose processes have the same one.
     pub fn join_with_grammar(&self, path: &Path, flags: &GrammarFlags) -> Outcome<(Grammar, Options)> {
         let (grammar, mut options) = flags.load(path)?;
+        self.join_over(&grammar, &mut options, flags)?;
+        Ok((grammar, options))
+    }
+
+    pub fn is_given(&self) -> bool {
+        self.hosts.is_some()
+    }
+
+    /// The same for a grammar that has been read.
+    pub fn join_over(&self, grammar: &Grammar, options: &mut Options, flags: &GrammarFlags) -> Outcome {
         let algorithm =
             options.algorithm.as_ref().map_or_else(String::new, |algorithm| algorithm.text().to_owned());
         let semiring = options.semiring.to_string();
         let terms =
             || vec![("grammar", grammar.to_string()), ("algorithm", algorithm), ("semiring", semiring)];
-        self.join(&mut options, flags.engine.encoding, terms)?;
-        Ok((grammar, options))
+        self.join(options, flags.engine.encoding, terms)
     }
 
     /// In process 0, puts the cluster in `options`. Any other process works until the first is

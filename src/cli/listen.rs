@@ -47,7 +47,8 @@ pub struct CommandFlags {
 
 /// A number or a truth value is read as one, as it would be in a template's file.
 fn pair(text: &str) -> Result<(String, Value), String> {
-    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
+    let (name, value) =
+        text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("expected NAME=VALUE")?;
     let plain = serde_json::from_str(value).ok().filter(|it: &Value| it.is_number() || it.is_boolean());
     Ok((name.to_owned(), plain.unwrap_or_else(|| value.into())))
 }
@@ -81,7 +82,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
         match message.and_then(|text| Hypothesis::read_all(&text)) {
             Ok(hypotheses) => {
                 for hypothesis in &hypotheses {
-                    say(arguments.answer(&mut listener, hypothesis, options.semiring).unwrap_or_else(refusal))?;
+                    say(arguments
+                        .answer(&mut listener, hypothesis, options.semiring)
+                        .unwrap_or_else(refusal))?;
                 }
             }
             Err(error) => say(refusal(error))?,
@@ -105,7 +108,12 @@ fn edit(listener: &mut Listener, request: &Value) -> Result<(), Error> {
 }
 
 impl Arguments {
-    fn answer(&self, listener: &mut Listener, hypothesis: &Hypothesis, semiring: SemiringKind) -> Result<Value, Error> {
+    fn answer(
+        &self,
+        listener: &mut Listener,
+        hypothesis: &Hypothesis,
+        semiring: SemiringKind,
+    ) -> Result<Value, Error> {
         let reply = listener.hear(hypothesis)?;
         let mut object = json!({"ok": true, "words": reply.words, "final": reply.is_final});
         json::add_state(&mut object, &reply.state, semiring);

@@ -18,6 +18,7 @@ mod people;
 mod prefix;
 mod protocol;
 mod run;
+mod runtime;
 mod sentences;
 mod session;
 mod train;

@@ -1,12 +1,15 @@
 //! `chartlog parse`
 
-use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
 use super::listen::CommandFlags;
 use super::output::{Outcome, plain, report, say, warn};
+use super::runtime::RuntimeFlags;
 use super::sentences::Sentences;
 use super::{json, people};
-use chartlog::{Command, Error, Format, Grammar, Hypothesis, Lattice, LatticeOptions, Listener, Options, Parse, Parser, SemiringKind, UnknownWords, Wanted};
+use chartlog::{
+    Command, Error, Format, Grammar, Hypothesis, Lattice, LatticeOptions, Listener, Options, Parse, Parser,
+    SemiringKind, UnknownWords, Wanted,
+};
 use chartlog_parsers::text::write_atomically;
 use console::style;
 use serde_json::json;
@@ -37,7 +40,7 @@ pub struct Arguments {
     #[command(flatten)]
     flags: GrammarFlags,
     #[command(flatten)]
-    cluster: ClusterFlags,
+    runtime: RuntimeFlags,
 }
 
 #[derive(clap::Args)]
@@ -66,7 +69,7 @@ enum Subject<'a> {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let Arguments { flags, lattice, .. } = arguments;
-    let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
+    let (grammar, options) = arguments.runtime.start(&arguments.grammar, flags, Parser::plan)?;
     let mut parser = Parser::new(grammar.clone(), &options)?;
     let mut listener = arguments.listener(&grammar, &options)?;
     let shown = arguments.shown();
@@ -84,7 +87,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
             Subject::Lattice(lattice) => listener.command_in_lattice(lattice),
         });
         // A limit that the search for a command passes does not cost the parse.
-        let command = command.map(|found| found.inspect_err(|error| warn(error.message())).unwrap_or_default());
+        let command =
+            command.map(|found| found.inspect_err(|error| warn(error.message())).unwrap_or_default());
         if flags.engine.json {
             let mut object = as_json(subject, &parse, &grammar, options.semiring, shown);
             if let Some(command) = command {
@@ -94,7 +98,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
         let command = command.flatten().as_ref().map_or_else(String::new, command_lines);
         let gap = if number > 1 { "\n" } else { "" };
-        say(format_args!("{gap}{}{command}", as_text(subject, &parse, grammar.format(), options.semiring, shown)))
+        say(format_args!(
+            "{gap}{}{command}",
+            as_text(subject, &parse, grammar.format(), options.semiring, shown)
+        ))
     };
     let Some(path) = &lattice.lattice else {
         let mut unknown = UnknownWords::default();
@@ -226,7 +233,13 @@ fn command_lines(command: &Command) -> String {
     lines.iter().map(|line| format!("\n{}", plain(line))).collect()
 }
 
-fn as_text(subject: Subject<'_>, parse: &Parse, format: Format, semiring: SemiringKind, shown: Wanted) -> String {
+fn as_text(
+    subject: Subject<'_>,
+    parse: &Parse,
+    format: Format,
+    semiring: SemiringKind,
+    shown: Wanted,
+) -> String {
     let title = match subject {
         Subject::Words(words) if !parse.accepted => {
             return people::rejection(words, parse.rejection.as_ref(), format);

@@ -1,9 +1,9 @@
 //! `chartlog run`
 
-use super::cluster::ClusterFlags;
 use super::flags::EngineFlags;
 use super::output::{Outcome, plain, remark, report, say};
 use super::protocol::{read_request, serve};
+use super::runtime::RuntimeFlags;
 use super::updates::Update;
 use chartlog::{Database, Error, Options, Program, ProofLine, SemiringKind, Term, Value};
 use chartlog_engine::Item;
@@ -29,7 +29,7 @@ pub struct Arguments {
     #[command(flatten)]
     flags: EngineFlags,
     #[command(flatten)]
-    cluster: ClusterFlags,
+    runtime: RuntimeFlags,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -39,7 +39,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     options.semiring = arguments.flags.semiring.unwrap_or(SemiringKind::Boolean);
     let semiring = options.semiring.to_string();
     let terms = || vec![("program", program.text().to_owned()), ("semiring", semiring)];
-    arguments.cluster.join(&mut options, arguments.flags.encoding, terms)?;
+    arguments.runtime.choose(&mut options, |options| program.plan(options))?;
+    arguments.runtime.cluster.join(&mut options, arguments.flags.encoding, terms)?;
     if let Some(fact) = &arguments.explain {
         return explain(arguments, &program, options, fact);
     }

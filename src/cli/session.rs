@@ -1,9 +1,9 @@
 //! `chartlog session`
 
-use super::cluster::ClusterFlags;
 use super::flags::GrammarFlags;
 use super::output::{Outcome, report};
 use super::protocol::{read_request, serve_lines};
+use super::runtime::RuntimeFlags;
 use super::{json, sentences};
 use chartlog::{Error, SemiringKind, Session, Status};
 use serde::Deserialize;
@@ -17,7 +17,7 @@ pub struct Arguments {
     #[command(flatten)]
     flags: GrammarFlags,
     #[command(flatten)]
-    cluster: ClusterFlags,
+    runtime: RuntimeFlags,
 }
 
 #[derive(Deserialize)]
@@ -59,7 +59,8 @@ pub struct Server {
 
 impl Server {
     pub fn new(arguments: &Arguments) -> Outcome<Self> {
-        let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, &arguments.flags)?;
+        let (grammar, options) =
+            arguments.runtime.start(&arguments.grammar, &arguments.flags, chartlog::Parser::prefix_plan)?;
         let session = Session::with_options(grammar, &options)?;
         Ok(Self { session, semiring: options.semiring, warned: false })
     }

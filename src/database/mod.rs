@@ -12,7 +12,7 @@ use crate::{Encoding, Error, Options, SemiringKind, Term};
 use chartlog_engine::semiring::{
     Boolean, Counting, ForestSemiring, Inside, NBest, Semiring, Tropical, Viterbi, ViterbiDerivation, Wide,
 };
-use chartlog_engine::{Demand, Engine, Proofs, Space};
+use chartlog_engine::{Engine, Proofs, Space};
 use chartlog_rules::syntax::is_helper;
 use std::path::Path;
 
@@ -128,11 +128,10 @@ impl<V: Clone + 'static> Database<V> {
         convert: impl Fn(&S::Weight) -> V + Send + 'static,
         options: &Options,
     ) -> Result<Self, Error> {
-        let local = program.inputs().map(|(name, _)| name.to_owned()).collect();
-        let demands = program.outputs().map(|name| (name.to_owned(), Demand::Reported)).collect();
-        let options = chartlog_engine::Options { local, demands, runtime: options.runtime() };
+        let options = program.engine_options(options);
+        let is_shared = options.local.is_empty();
         let mut engine = Engine::new(program.rules.clone(), semiring, options)?;
-        let space = engine.open();
+        let space = if is_shared { Space::SHARED } else { engine.open() };
         let backend = Box::new(TypedBackend { engine, space, convert });
         Ok(Self { program: program.clone(), kind: None, backend, warnings: Vec::new() })
     }
@@ -279,9 +278,7 @@ impl<S: Semiring, V, F: Fn(&S::Weight) -> V + Send> Backend<V> for TypedBackend<
     }
 
     fn each_row(&mut self, relation: &str, each: &mut dyn FnMut(&[Term], V) -> bool) -> Result<(), Error> {
-        let rows = self.engine.sorted_rows(self.space, relation)?;
-        _ = rows.try_for_each(|row, weight| if each(row, (self.convert)(weight)) { Ok(()) } else { Err(()) });
-        Ok(())
+        self.engine.each_row(self.space, relation, |row, weight| each(row, (self.convert)(weight)))
     }
 
     fn prove(&mut self, relation: &str, row: &[Term]) -> Result<Proofs, Error> {

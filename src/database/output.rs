@@ -2,9 +2,10 @@
 
 use super::{Database, Program, Value};
 use crate::{Error, Term};
-use chartlog_parsers::text::write_atomically;
+use chartlog_parsers::text::stream_atomically;
 use chartlog_rules::schema::{Column, ColumnType, FileOptions, Target};
 use std::fmt::Write;
+use std::io;
 use std::path::Path;
 
 impl Database {
@@ -18,31 +19,50 @@ impl Database {
             files.resize(files.len().max(1), FileOptions::default());
             for options in &files {
                 let writer = Writer::new(&program, name, options);
-                let (mut text, mut rows) = (writer.header(), 0_u64);
-                self.each_row::<Error>(name, |row, value| {
-                    rows += 1;
-                    if options.target != Target::Size {
-                        writer.push(&mut text, row, &value);
-                    }
-                    Ok(())
-                })?;
                 match options.target {
-                    Target::Size => _ = writeln!(printed, "{name}\t{rows}"),
+                    Target::Size => {
+                        let mut rows = 0_u64;
+                        self.each_row::<Error>(name, |_, _| {
+                            rows += 1;
+                            Ok(())
+                        })?;
+                        _ = writeln!(printed, "{name}\t{rows}");
+                    }
                     Target::Printed => {
-                        let (header, rows) = text.split_at(writer.header().len());
-                        _ = writeln!(printed, "{:-<15}\n{name}\n{header}{0:=<15}\n{rows}{0:=<15}", "");
+                        _ = writeln!(printed, "{:-<15}\n{name}\n{}{0:=<15}", "", writer.header());
+                        self.each_row::<Error>(name, |row, value| {
+                            writer.push(&mut printed, row, &value);
+                            Ok(())
+                        })?;
+                        _ = writeln!(printed, "{:=<15}", "");
                     }
                     Target::File => {
                         let path = folder
                             .as_ref()
                             .join(options.filename.clone().unwrap_or_else(|| format!("{name}.csv")));
                         path.parent().map_or(Ok(()), make_folder)?;
-                        write_atomically(&path, text.as_bytes())?;
+                        stream_atomically(&path, &mut |file| self.stream(name, &writer, file))?;
                     }
                 }
             }
         }
         Ok(printed)
+    }
+
+    /// Writes a relation a piece at a time, since no one process need hold it whole.
+    fn stream(&mut self, relation: &str, writer: &Writer<'_>, file: &mut dyn io::Write) -> io::Result<()> {
+        const PIECE: usize = 1 << 16;
+        let (mut text, mut written) = (writer.header(), Ok(()));
+        let read = self.backend.each_row(relation, &mut |row, value| {
+            writer.push(&mut text, row, &value);
+            if text.len() >= PIECE {
+                written = file.write_all(text.as_bytes());
+                text.clear();
+            }
+            written.is_ok()
+        });
+        read.map_err(|error| io::Error::other(error.message()))?;
+        written.and_then(|()| file.write_all(text.as_bytes()))
     }
 }
 

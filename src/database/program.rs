@@ -1,6 +1,10 @@
 //! A rule program, as a user of the library sees it.
 
-use crate::{Error, Item, Limits, Term};
+use crate::{Error, Item, Limits, Options, RuntimeKind, SemiringKind, Term};
+use chartlog_engine::semiring::{
+    Boolean, Counting, ForestSemiring, Inside, Tropical, Viterbi, ViterbiDerivation,
+};
+use chartlog_engine::{Demand, Engine};
 use chartlog_parsers::formats::{Language, with_later_errors};
 use chartlog_parsers::text;
 use chartlog_rules::schema::ColumnType;
@@ -179,6 +183,35 @@ impl Program {
     fn column(&self, relation: &str, column: usize) -> Option<(&Relation, &Usage)> {
         let id = self.rules.id(relation)?;
         Some((&self.rules.relations()[id], self.usage()[id].get(column)?))
+    }
+
+    /// How a database would run it: its strata, joins and operators, for people to read.
+    pub fn plan(&self, options: &Options) -> Result<String, Error> {
+        let (rules, engine) = (self.rules.clone(), &self.engine_options(options));
+        match options.semiring {
+            SemiringKind::Boolean => Engine::plan(rules, Boolean, engine),
+            SemiringKind::Counting => Engine::plan(rules, Counting, engine),
+            SemiringKind::Viterbi => Engine::plan(rules, Viterbi, engine),
+            SemiringKind::Tropical => Engine::plan(rules, Tropical, engine),
+            SemiringKind::Forest => Engine::plan(rules, ForestSemiring, engine),
+            SemiringKind::ViterbiDerivation | SemiringKind::NBest => {
+                Engine::plan(rules, ViterbiDerivation, engine)
+            }
+            _ => Engine::plan(rules, Inside, engine),
+        }
+    }
+
+    /// Only the relations of a space can be cells, so the facts go in one if there are keys. Without a space,
+    /// the records of a dataflow are a column narrower.
+    pub(super) fn engine_options(&self, options: &Options) -> chartlog_engine::Options {
+        let mut runtime = options.runtime();
+        let is_many = options.workers > 1 || options.cluster.is_some();
+        runtime.is_dataflow = options.runtime.map_or(is_many, |kind| kind == RuntimeKind::Dataflow);
+        let needs_space =
+            !runtime.is_dataflow || self.rules.relations().iter().any(|relation| relation.key.is_some());
+        let local = self.inputs().filter(|_| needs_space).map(|(name, _)| name.to_owned()).collect();
+        let demands = self.outputs().map(|name| (name.to_owned(), Demand::Reported)).collect();
+        chartlog_engine::Options { local, demands, runtime }
     }
 
     pub(super) fn check_output(&self, name: &str, columns: Option<usize>) -> Result<(), Error> {

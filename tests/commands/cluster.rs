@@ -1,6 +1,6 @@
 //! Several workers, and several processes on loopback.
 
-use crate::hosts::two_hosts;
+use crate::hosts::hosts;
 use crate::{Folder, Run};
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -13,7 +13,7 @@ const GRAMMAR: (&str, &str) =
 
 /// What process 0 and process 1 made of their arguments.
 fn pair(folder: &Folder, arguments: [&str; 2], input: &str) -> [Run; 2] {
-    std::fs::write(folder.0.path().join("hosts"), two_hosts()).unwrap();
+    std::fs::write(folder.0.path().join("hosts"), hosts(2)).unwrap();
     std::thread::scope(|scope| {
         let second = scope.spawn(|| folder.run(&format!("{} --hosts hosts --process 1", arguments[1]), ""));
         [folder.run(&format!("{} --hosts hosts --process 0", arguments[0]), input), second.join().unwrap()]
@@ -34,6 +34,14 @@ fn same(a: &Value, b: &Value) -> bool {
 fn check_everywhere(folder: &Folder, arguments: &str, input: &str) {
     let expected = Value::from(folder.run(arguments, input).json());
     assert!(expected.as_array().unwrap().iter().any(|line| line.get("error").is_none()), "{arguments}");
+    check_on_many(folder, arguments, input, &expected);
+    if !arguments.starts_with("train") {
+        let other = if arguments.starts_with("run") { "embedded" } else { "dataflow" };
+        check_on_many(folder, &format!("{arguments} --runtime {other}"), input, &expected);
+    }
+}
+
+fn check_on_many(folder: &Folder, arguments: &str, input: &str, expected: &Value) {
     let threads = [2, 4].map(|workers| folder.run(&format!("{arguments} --workers {workers}"), input));
     let processes = [1, 2].map(|workers| {
         let [first, second] = pair(folder, [&format!("{arguments} --workers {workers}"); 2], input);
@@ -41,7 +49,7 @@ fn check_everywhere(folder: &Folder, arguments: &str, input: &str) {
         first
     });
     for run in threads.iter().chain(&processes) {
-        assert!(run.status == Some(0) && same(&run.json().into(), &expected), "{arguments}: {}", run.err);
+        assert!(run.status == Some(0) && same(&run.json().into(), expected), "{arguments}: {}", run.err);
     }
 }
 
@@ -132,6 +140,67 @@ fn one_large_input_gets_the_same_answers_everywhere() {
 }
 
 #[test]
+fn every_algorithm_gets_the_same_answers_as_a_dataflow() {
+    let folder = Folder::with(&[
+        GRAMMAR,
+        ("g.lcfrs", include_str!("../released/files/likes.lcfrs")),
+        ("g.tag", include_str!("../released/files/likes.tag")),
+        (
+            "g.dcg",
+            "s --> n(N), v(N).\nn(sg) --> [she].\nn(pl) --> [they].\nv(sg) --> [naps].\nv(N) --> v(N), [now].\n",
+        ),
+        ("loop.fst.txt", "0 1 a 0.5\n1 0 a 2.0\n1 2 b 1.0\n2 1 a 1.0\n1\n"),
+    ]);
+    let lcfrs = ["naive", "active", "approximative", "incremental"]
+        .map(|name| format!("g.lcfrs --algorithm lcfrs-{name}"));
+    let others = ["g.pcfg --algorithm ghr", "g.pcfg --algorithm cky", "g.tag", "g.dcg"].map(str::to_owned);
+    let check = |arguments: &str, input: &str| {
+        let expected = Value::from(folder.run(arguments, input).json());
+        let run = folder.run(&format!("{arguments} --runtime dataflow --workers 2"), input);
+        assert!(same(&run.json().into(), &expected), "{arguments}: {}\n{}\n{expected}", run.err, run.out);
+        assert!(!expected.to_string().contains("\"error\""), "{arguments}: {expected}");
+    };
+    for grammar in lcfrs.into_iter().chain(others) {
+        let file = grammar.split(' ').next().unwrap();
+        let sentences = if file == "g.dcg" {
+            "she naps now\n".to_owned()
+        } else {
+            folder.run(&format!("generate {file} --seed 1"), "").out
+        };
+        check(&format!("parse {grammar} --json --best 2 --forest"), &sentences);
+        check(&format!("prefix {grammar} --json --next all"), &sentences);
+    }
+    check("parse g.pcfg --lattice loop.fst.txt --json --best 2", "");
+}
+
+#[test]
+fn a_plan_is_printed_and_nothing_runs() {
+    let rules = ".input edge/2\nn(0).\nn(X + 1) :- n(X).\npath(X, Y) :- edge(X, Y).\npath(X, Z) :- path(X, Y), edge(Y, Z) if not n(Z).\n";
+    let folder = Folder::with(&[GRAMMAR, ("p.rules", rules)]);
+    for (arguments, parts) in [
+        ("run p.rules", &["runtime: embedded", "from new rows of path: edge by an index on column 1"][..]),
+        (
+            "run p.rules --workers 2",
+            &["runtime: dataflow", "join, exchanged by a key of 1 column", "antijoin"],
+        ),
+        (
+            "run p.rules --workers 2 --semiring inside",
+            &["stays on one worker", "that agree in column 1 of path"],
+        ),
+        ("parse g.pcfg --algorithm cky", &["runtime: embedded", "kernel: walks the rows of span"]),
+        ("session g.pcfg --runtime dataflow", &["forward (cells)", "copied to every worker"]),
+    ] {
+        let run = folder.run(&format!("{arguments} --plan"), "");
+        assert!(
+            run.status == Some(0) && parts.iter().all(|part| run.out.contains(part)),
+            "{arguments}: {}{}",
+            run.out,
+            run.err
+        );
+    }
+}
+
+#[test]
 fn processes_that_disagree_say_so_and_stop() {
     let folder = Folder::with(&[GRAMMAR, ("h.pcfg", "S -> 'a'"), ("p.rules", "p."), ("q.rules", "q.")]);
     for (arguments, about) in [
@@ -156,7 +225,7 @@ fn processes_that_disagree_say_so_and_stop() {
 fn when_one_is_killed_the_other_ends_with_an_error() {
     // Two sentences have a worker each, and one alone leaves a worker waiting.
     for (victim, sentences) in [(0, 2), (1, 2), (0, 1), (1, 1)] {
-        let folder = Folder::with(&[GRAMMAR, ("hosts", &two_hosts())]);
+        let folder = Folder::with(&[GRAMMAR, ("hosts", &hosts(2))]);
         let mut processes = [0, 1].map(|process| {
             folder.command(&format!("parse g.pcfg --json --hosts hosts --process {process}")).spawn().unwrap()
         });

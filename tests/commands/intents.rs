@@ -78,19 +78,33 @@ fn misheard_words_are_corrected_and_reported() {
         assert_eq!(&command["corrections"], corrections);
     }
     assert_commands(HOME, "--exact", &[(heard[0], lights("on", "kitchen")), (heard[1], Value::Null)]);
-    assert_commands(HOME, "--min-confidence 0.99", &[(heard[0], lights("on", "kitchen")), (heard[1], Value::Null)]);
+    assert_commands(
+        HOME,
+        "--min-confidence 0.99",
+        &[(heard[0], lights("on", "kitchen")), (heard[1], Value::Null)],
+    );
 }
 
 #[test]
 fn a_number_is_read_in_digits_or_words_and_never_changed() {
     let heat = json!(["heat", {"degrees": 25}]);
-    assert_commands(HOME, "", &[("set twenty five", heat.clone()), ("Set 25.", heat.clone()), ("sat twenty-five", heat)]);
-    let changed = ["Set -5.", "set .5", "set 2.5", "set 2 5", "set 52", "set minus five", "set thirty five", "set 5 5"];
+    assert_commands(
+        HOME,
+        "",
+        &[("set twenty five", heat.clone()), ("Set 25.", heat.clone()), ("sat twenty-five", heat)],
+    );
+    let changed =
+        ["Set -5.", "set .5", "set 2.5", "set 2 5", "set 52", "set minus five", "set thirty five", "set 5 5"];
     assert_commands(HOME, "--min-confidence 0", &changed.map(|heard| (heard, Value::Null)));
-    let words: Vec<_> = replies(HOME, "", &changed[..3]).iter().map(|reply| reply["words"][1].clone()).collect();
+    let words: Vec<_> =
+        replies(HOME, "", &changed[..3]).iter().map(|reply| reply["words"][1].clone()).collect();
     assert_eq!(words, ["-5", ".5", "2.5"]);
     let spelled = "#JSGF V1.0; grammar g; public <go> = go (ten | twenty one) {far} percent;";
-    assert_commands(spelled, "", &[("Go 21%.", json!(["go", {"far": "twenty one"}])), ("go 20%", Value::Null)]);
+    assert_commands(
+        spelled,
+        "",
+        &[("Go 21%.", json!(["go", {"far": "twenty one"}])), ("go 20%", Value::Null)],
+    );
 }
 
 #[test]
@@ -111,7 +125,8 @@ fn what_is_no_command_gives_none() {
     assert_commands(HOME, "", &heard.map(|heard| (heard, Value::Null)));
     // The opposite is refused even where the grammar does not have it.
     let one_sided = "#JSGF V1.0; grammar g; public <s> = (turn on | lock | increase) the front door;";
-    let heard = ["turn off", "turn of", "turn", "unlock", "decrease"].map(|it| format!("{it} the front door"));
+    let heard =
+        ["turn off", "turn of", "turn", "unlock", "decrease"].map(|it| format!("{it} the front door"));
     assert_commands(one_sided, "", &heard.each_ref().map(|heard| (&**heard, Value::Null)));
 }
 
@@ -138,7 +153,8 @@ fn confidence_counts_every_alternative() {
 #[test]
 fn noises_and_phrases_are_dropped() {
     let halt = json!(["halt", {}]);
-    let noises = ["[door closes]", "(keyboard clicking)", "*cough*", "[ Silence ]", "[0.00s -> 2.00s]", "You know,"];
+    let noises =
+        ["[door closes]", "(keyboard clicking)", "*cough*", "[ Silence ]", "[0.00s -> 2.00s]", "You know,"];
     let heard = noises.map(|noise| format!("{noise} stop"));
     assert_commands(HOME, "--exact --skip you+know", &heard.each_ref().map(|heard| (&**heard, halt.clone())));
     let words = replies(HOME, "--skip you+know", &[&heard[0], "know you stop"]);
@@ -172,7 +188,10 @@ fn sherpa_and_whisper_cpp_are_understood() {
 fn a_dead_reply_says_where_it_died() {
     let replies = replies(HOME, "", &["turn on the hall", "turn on the hall light", "turn it", "turn on"]);
     let deaths: Value = replies.iter().map(|reply| json!([reply["error_at"], reply["expected"]])).collect();
-    assert_eq!(deaths, json!([[3, ["bedroom", "kitchen"]], [3, ["bedroom", "kitchen"]], [1, ["off", "on"]], [null, null]]));
+    assert_eq!(
+        deaths,
+        json!([[3, ["bedroom", "kitchen"]], [3, ["bedroom", "kitchen"]], [1, ["off", "on"]], [null, null]])
+    );
 }
 
 #[test]
@@ -180,7 +199,10 @@ fn tags_give_slots_and_scripts_draw_one_warning() {
     let jsgf = "#JSGF V1.0; grammar g;\n\
         public <go> = go (living room) {to} [now] {when} (fast {speed=2} | slow {speed=low}) {f(x)} {g(x)};";
     assert_commands(jsgf, "", &[("go living room fast", json!(["go", {"to": "living room", "speed": 2}]))]);
-    assert_eq!(Folder::with(&[("g", jsgf)]).run("listen g", "").err.matches("scripts are not run").count(), 1);
+    assert_eq!(
+        Folder::with(&[("g", jsgf)]).run("listen g", "").err.matches("scripts are not run").count(),
+        1
+    );
     let sisr = "#ABNF 1.0;\nlanguage en; tag-format <semantics/1.0>; root $order;\n\
         $order = $size $drink {out.size = rules.size; out.kind = rules.drink.kind; out.note = 'a;b'};\n\
         $size = small {out = 1} | large; $drink = coke {out.kind = \"cola\"};";
@@ -213,25 +235,38 @@ fn templates_give_slots_as_hassil_does() {
 #[test]
 fn other_languages_need_only_their_templates() {
     let templates = |head: &str, sentence: &str, name: &str| {
-        format!("{head}\nintents:\n  Set: {{data: [{{sentences: [\"{sentence}\"]}}]}}\nlists:\n  name: {{values: [{name}]}}")
+        format!(
+            "{head}\nintents:\n  Set: {{data: [{{sentences: [\"{sentence}\"]}}]}}\nlists:\n  name: {{values: [{name}]}}"
+        )
     };
     let set = |name: &str| json!(["Set", {"name": name, "n": 21}]);
     let german = templates("language: de", "{name}licht auf {0..99:n}", "Küchen");
     assert_commands(&german, "--exact", &[("Küchenlicht auf einundzwanzig", set("Küchen"))]);
     let french = templates("language: fr", "mets l'{name} à {0..99:n}", "Entrée");
     assert_commands(&french, "--exact", &[("Mets l’entrée à vingt et un.", set("Entrée"))]);
-    let chinese = templates("language: zh-CN\nsettings: {ignore_whitespace: true}", "把{name}调到{0..99:n}", "空调");
+    let chinese =
+        templates("language: zh-CN\nsettings: {ignore_whitespace: true}", "把{name}调到{0..99:n}", "空调");
     assert_commands(&chinese, "", &[("把空调 调到二十一。", set("空调")), ("别把空调调到21", Value::Null)]);
 }
 
 #[test]
 fn a_list_is_replaced_while_listening() {
-    let set = |name: &str, values: Value| json!({"op": "set_list", "name": name, "values": values}).to_string();
-    let heard = [&set("name", json!(["Attic Fan"])), "turn on the attic fen", "turn on the tv", &set("nme", json!([]))];
+    let set =
+        |name: &str, values: Value| json!({"op": "set_list", "name": name, "values": values}).to_string();
+    let heard = [
+        &set("name", json!(["Attic Fan"])),
+        "turn on the attic fen",
+        "turn on the tv",
+        &set("nme", json!([])),
+    ];
     let answers = replies(TEMPLATES, "", &heard);
-    assert_eq!((&answers[0], &answers[1]["command"]["slots"]), (&json!({"ok": true}), &json!({"name": "Attic Fan"})));
+    assert_eq!(
+        (&answers[0], &answers[1]["command"]["slots"]),
+        (&json!({"ok": true}), &json!({"name": "Attic Fan"}))
+    );
     assert!(answers[2]["command"].is_null() && answers[3]["error"].as_str().unwrap().contains("`nme`"));
-    let jsgf = "#JSGF V1.0; grammar g; public <go> = go ($rooms | <spot>) {to} (0..100) {n}; <spot> = [the] yard;";
+    let jsgf =
+        "#JSGF V1.0; grammar g; public <go> = go ($rooms | <spot>) {to} (0..100) {n}; <spot> = [the] yard;";
     let rooms = set("rooms", json!([{"in": "hall", "out": 7}, "Attic"]));
     let heard = [&rooms, "go hall ten", &set("spot", json!(["shed"])), "go shed 3", "go yard 3"];
     let answers = replies(jsgf, "", &heard);
@@ -243,7 +278,8 @@ fn a_list_is_replaced_while_listening() {
 fn parse_gives_the_command_of_a_sentence_or_a_lattice() {
     // The two paths of `stop` together outweigh the best one.
     let cost = |weight: f64| -weight.ln();
-    let lattice = format!("0 1 stop {0}\n0 2 SIL {0}\n2 1 stop(2) 0\n0 1 hello {1}\n1\n", cost(0.32), cost(0.36));
+    let lattice =
+        format!("0 1 stop {0}\n0 2 SIL {0}\n2 1 stop(2) 0\n0 1 hello {1}\n1\n", cost(0.32), cost(0.36));
     let folder = Folder::with(&[("g", HOME)]);
     let command = &folder.run("parse g --json --lattice -", &lattice).json()[0]["command"];
     assert!(command["intent"] == "halt" && (command["confidence"].as_f64().unwrap() - 0.64).abs() < 0.01);
@@ -255,7 +291,9 @@ fn parse_gives_the_command_of_a_sentence_or_a_lattice() {
 fn lattices_are_read_as_recognisers_write_them() {
     let folder = Folder::with(&[("g", "S -> 'a' '1,000' | 'a' | 'read' | 'a' 'SIL' 'a'")]);
     let slf = |word: &str| {
-        format!("VERSION=1.0\nN=3 L=3\nJ=0 S=0 E=1 W={word} p=0.25\nJ=1 S=0 E=1 W=b p=0.75\nJ=2 S=1 E=2 W=!NULL p=1\n")
+        format!(
+            "VERSION=1.0\nN=3 L=3\nJ=0 S=0 E=1 W={word} p=0.25\nJ=1 S=0 E=1 W=b p=0.75\nJ=2 S=1 E=2 W=!NULL p=1\n"
+        )
     };
     for (lattice, weights) in [
         ("0 1 a a 0.1\n1 2 1,000 1,000 0.5\n2 0.1\n", &[Some((-0.7_f64).exp())][..]),
@@ -276,7 +314,9 @@ fn lattices_are_read_as_recognisers_write_them() {
 
 #[test]
 fn harmless_faults_draw_a_warning_and_fail_a_strict_check() {
-    let xml = |head: &str, rule: &str| format!("<grammar version='1.0' root='s' {head}><rule id='s'>{rule}</rule></grammar>");
+    let xml = |head: &str, rule: &str| {
+        format!("<grammar version='1.0' root='s' {head}><rule id='s'>{rule}</rule></grammar>")
+    };
     let standard = "xmlns='http://www.w3.org/2001/06/grammar' xml:lang='en'";
     for (grammar, slots) in [
         (xml("xml:lang='en'", "go"), json!({})),
@@ -289,7 +329,10 @@ fn harmless_faults_draw_a_warning_and_fail_a_strict_check() {
         let folder = Folder::with(&[("g", &grammar)]);
         let run = folder.run("listen g", "go");
         assert!(run.err.contains("warning") && run.json()[0]["command"]["slots"] == slots, "{grammar}");
-        assert_eq!((folder.run("check g", "").status, folder.run("check g --strict", "").status), (Some(0), Some(1)));
+        assert_eq!(
+            (folder.run("check g", "").status, folder.run("check g --strict", "").status),
+            (Some(0), Some(1))
+        );
     }
     let folder = Folder::with(&[("g", HOME), ("suite", "# nothing yet\n")]);
     let run = folder.run("check g suite", "");
@@ -301,17 +344,24 @@ fn harmless_faults_draw_a_warning_and_fail_a_strict_check() {
 fn home_assistants_sentences_get_their_intents_and_slots() {
     let Some(folder) = data("intents") else { return };
     let plain = |slots: &Value| -> std::collections::BTreeMap<String, String> {
-        let value = |it: &Value| it.as_f64().map_or_else(|| it.to_string().to_lowercase(), |it| it.to_string());
+        let value =
+            |it: &Value| it.as_f64().map_or_else(|| it.to_string().to_lowercase(), |it| it.to_string());
         slots.as_object().into_iter().flatten().map(|(name, it)| (name.clone(), value(it))).collect()
     };
     for language in ["en", "de", "zh-CN"] {
-        let read = |suffix: &str| std::fs::read_to_string(folder.join(format!("{language}{suffix}"))).unwrap();
-        let (tests, files) = (read(".tests.jsonl"), Folder::with(&[("g", &read(".json")), ("h", &read(".home.json"))]));
+        let read =
+            |suffix: &str| std::fs::read_to_string(folder.join(format!("{language}{suffix}"))).unwrap();
+        let (tests, files) =
+            (read(".tests.jsonl"), Folder::with(&[("g", &read(".json")), ("h", &read(".home.json"))]));
         let replies = files.run("listen g --lists h --context area=Here --exact", &tests).json();
         let cases: Vec<Value> = tests.lines().map(|line| line.parse().unwrap()).collect();
         assert_eq!(replies.len(), cases.len());
         for (case, command) in cases.iter().zip(replies.iter().map(|reply| &reply["command"])) {
-            assert_eq!((&command["intent"], plain(&command["slots"])), (&case["intent"], plain(&case["slots"])), "{case}");
+            assert_eq!(
+                (&command["intent"], plain(&command["slots"])),
+                (&case["intent"], plain(&case["slots"])),
+                "{case}"
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use chartlog::{Algorithm, Options, Session, Status};
 const INF: f64 = f64::INFINITY;
 
 #[test]
-fn values() {
+pub fn values() {
     let root = 3_f64.sqrt();
     let nullable = "S -> A A 'x'; A -> 'a' [0.3] | [0.7]";
     let doubling = "S -> S S [0.25] | [0.25] | 'a' [0.5]";
@@ -76,7 +76,7 @@ fn a_deep_tree_is_printed() {
 }
 
 #[test]
-fn best_trees_and_forests() {
+pub fn best_trees_and_forests() {
     for algorithm in algorithms() {
         for semiring in [Inside, NBest] {
             let best = |text| {
@@ -112,7 +112,7 @@ fn asking_for_all_of_endless_trees_stops_at_a_limit() {
 }
 
 #[test]
-fn what_may_follow() {
+pub fn what_may_follow() {
     for algorithm in algorithms() {
         let found = parser("S -> 'a' [2] | 'a' 'b' [6]", Inside, &algorithm)
             .prefixes(&["a"], wanted(|wanted| wanted.next = true))
@@ -136,7 +136,7 @@ fn what_may_follow() {
 }
 
 #[test]
-fn updates() {
+pub fn updates() {
     for algorithm in algorithms() {
         let start = |text| {
             let mut session = session(text, Inside, &algorithm);
@@ -170,7 +170,7 @@ fn updates() {
 }
 
 #[test]
-fn alternatives_and_unknown_words() {
+pub fn alternatives_and_unknown_words() {
     let mut options = Options::default();
     options.unknown = Some("UNK".into());
     let mut session =

@@ -111,43 +111,47 @@ fn compare<'a>(mut live: Stream<'a>, mut fresh: Stream<'a>, deeply: bool, place:
 
 #[test]
 fn a_session_equals_a_fresh_one_on_any_number_of_workers() {
-    for seed in 0..48 {
-        let mut random = StdRng::seed_from_u64(seed as u64);
-        let algorithm = &algorithms()[if seed < 32 { seed % 4 } else { 0 }];
-        let plain = options([Inside, Viterbi, Counting, Boolean][seed / 4 % 4], algorithm);
-        let mut options = plain.clone();
-        options.workers = [1, 2, 4][seed % 3];
-        let mut model = Model { rules: random::rules(&mut random), inputs: BTreeMap::new() };
-        let mut session = Session::with_options(grammar(&text(&model.rules)), &options).unwrap();
-        for step in 1..=36 {
-            let states = |session: &mut Session| STREAMS.map(|name| session.stream(name).state());
-            let before = states(&mut session);
-            if let Some(changed) = model.request(&mut session, &mut random) {
-                let differs = |a: &State, b: &State| {
-                    (a.status, &a.count) != (b.status, &b.count)
-                        || (a.log_weight - b.log_weight).abs() > 2e-13
-                };
-                let pairs = STREAMS.iter().zip(before.iter().zip(states(&mut session)));
-                let expected = pairs.filter(|(name, (a, b))| {
-                    differs(a, b) && (name.is_empty() || model.inputs.contains_key(*name))
-                });
-                assert_eq!(
-                    changed,
-                    expected.map(|(name, _)| *name).collect::<Vec<_>>(),
-                    "seed {seed}, step {step}"
+    (0..48).for_each(|seed| follow(seed, [1, 2, 4][seed % 3]));
+}
+
+pub fn follow(seed: usize, workers: usize) {
+    let mut random = StdRng::seed_from_u64(seed as u64);
+    let algorithm = &algorithms()[if seed < 32 { seed % 4 } else { 0 }];
+    let mut plain = options([Inside, Viterbi, Counting, Boolean][seed / 4 % 4], algorithm);
+    let mut options = plain.clone();
+    options.workers = workers;
+    plain.runtime = None;
+    plain.cluster = None;
+    plain.workers = 1;
+    let mut model = Model { rules: random::rules(&mut random), inputs: BTreeMap::new() };
+    let mut session = Session::with_options(grammar(&text(&model.rules)), &options).unwrap();
+    for step in 1..=36 {
+        let states = |session: &mut Session| STREAMS.map(|name| session.stream(name).state());
+        let before = states(&mut session);
+        if let Some(changed) = model.request(&mut session, &mut random) {
+            let differs = |a: &State, b: &State| {
+                (a.status, &a.count) != (b.status, &b.count) || (a.log_weight - b.log_weight).abs() > 2e-13
+            };
+            let pairs = STREAMS.iter().zip(before.iter().zip(states(&mut session)));
+            let expected = pairs.filter(|(name, (a, b))| {
+                differs(a, b) && (name.is_empty() || model.inputs.contains_key(*name))
+            });
+            assert_eq!(
+                changed,
+                expected.map(|(name, _)| *name).collect::<Vec<_>>(),
+                "seed {seed}, step {step}"
+            );
+        }
+        if step % 3 == 0 {
+            let mut fresh = Session::with_options(grammar(&text(&model.rules)), &plain).unwrap();
+            for (name, words) in &model.inputs {
+                fresh.set(words).unwrap();
+                compare(
+                    session.stream(name),
+                    fresh.stream(""),
+                    step % 18 == 0,
+                    &(seed, step, text(&model.rules), words),
                 );
-            }
-            if step % 3 == 0 {
-                let mut fresh = Session::with_options(grammar(&text(&model.rules)), &plain).unwrap();
-                for (name, words) in &model.inputs {
-                    fresh.set(words).unwrap();
-                    compare(
-                        session.stream(name),
-                        fresh.stream(""),
-                        step % 18 == 0,
-                        &(seed, step, text(&model.rules), words),
-                    );
-                }
             }
         }
     }

@@ -3,9 +3,12 @@
 mod cases;
 #[path = "../support/data.rs"]
 mod data;
+mod dataflow;
 mod derivations;
 mod five_best;
 mod histories;
+#[path = "../support/hosts.rs"]
+mod hosts;
 mod oracle;
 mod published;
 mod random;
@@ -13,6 +16,7 @@ mod statistics;
 mod work;
 
 use chartlog::{Algorithm, Grammar, GrammarOptions, Options, Parser, SemiringKind, Session, Wanted};
+use std::cell::RefCell;
 
 /// A whole algorithm as a user might write it: no annotations, and no prefix weights.
 const PLAIN: &str = "
@@ -22,6 +26,11 @@ dotted(I, J, A, Rest) :- dotted(I, K, A, [X|Rest]), span(K, J, X).
 span(I, J, A) :- dotted(I, J, A, []).
 goal(J) :- span(I, J, S) if start(S), begin(I).
 ";
+
+thread_local! {
+    /// What the options of a test start from.
+    static BASE: RefCell<Options> = RefCell::default();
+}
 
 fn algorithms() -> [Algorithm; 4] {
     let [earley, cky, ghr] = ["earley", "cky", "ghr"].map(|name| Algorithm::load(name).unwrap());
@@ -34,7 +43,7 @@ fn grammar(text: &str) -> Grammar {
 }
 
 fn options(semiring: SemiringKind, algorithm: &Algorithm) -> Options {
-    let mut options = Options::default();
+    let mut options = BASE.with_borrow(Options::clone);
     (options.semiring, options.algorithm) = (semiring, Some(algorithm.clone()));
     options
 }

@@ -3,6 +3,8 @@
 use chartlog::{Database, Options, Program, SemiringKind, Term};
 use std::path::Path;
 
+pub const RULES: &str = include_str!("hmmer.rules");
+
 /// A relation and a row.
 pub type Fact = (&'static str, Vec<Term>);
 
@@ -45,11 +47,8 @@ pub fn analyse_with(more: &str, facts: &[Fact], workers: usize) -> Database {
     let mut options = Options::default();
     options.semiring = SemiringKind::Boolean;
     options.workers = workers;
-    let mut database = Database::new(
-        &Program::from_text("hmmer", &[include_str!("hmmer.rules"), more].concat()).unwrap(),
-        &options,
-    )
-    .unwrap();
+    let mut database =
+        Database::new(&Program::from_text("hmmer", &[RULES, more].concat()).unwrap(), &options).unwrap();
     facts.iter().for_each(|(relation, row)| database.insert(relation, row, None).unwrap());
     database.apply().unwrap();
     database

@@ -2,8 +2,8 @@
 
 use std::net::TcpListener;
 
-/// Two addresses whose ports were free a moment ago.
-pub fn two_hosts() -> String {
-    let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+/// Addresses whose ports were free a moment ago.
+pub fn hosts(count: usize) -> String {
+    let listeners: Vec<_> = (0..count).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()).collect();
     listeners.iter().map(|listener| format!("{}\n", listener.local_addr().unwrap())).collect()
 }

@@ -1,11 +1,11 @@
 //! The engine's public methods.
 
-use super::handle::Handle;
+use super::handle::{Handle, describe};
 use super::options::Options;
 use super::watched::Change;
 use crate::base::{Failure, Graph, Item, Refusable, Work};
 use crate::proof::{Mark, Proofs};
-use crate::runtime::{Answer, Ask, Presence, Question, Sorted, Space};
+use crate::runtime::{Answer, Ask, Presence, Question, Space};
 use crate::semiring::{Algebra, Semiring, Weight, Wide};
 use chartlog_rules::{Diagnostic, Program, Term};
 use std::ops::Range;
@@ -21,24 +21,6 @@ impl<W> Rows<W> {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[Term], &W)> {
         let width = self.terms.len() / self.weights.len().max(1);
         self.weights.iter().enumerate().map(move |(at, weight)| (&self.terms[at * width..][..width], weight))
-    }
-}
-
-/// The rows of one relation in their order, at a few bytes each.
-pub struct SortedRows<W> {
-    rows: Sorted,
-    one: W,
-}
-
-impl<W: 'static> SortedRows<W> {
-    /// Calls `each` on every row and its weight, until it fails.
-    pub fn try_for_each<E>(&self, mut each: impl FnMut(&[Term], &W) -> Result<(), E>) -> Result<(), E> {
-        let mut row = Vec::new();
-        self.rows.order.iter().try_for_each(|&place| {
-            row.clear();
-            row.extend(self.rows.row(place).cloned());
-            each(&row, self.rows.weights.get(place as usize).typed(&self.one))
-        })
     }
 }
 
@@ -58,6 +40,11 @@ impl<S: Semiring> Engine<S> {
     /// Compiles a program and starts its workers.
     pub fn new(program: Program, semiring: S, options: Options) -> Result<Self, Diagnostic> {
         Ok(Self { one: semiring.one(), handle: Handle::new(program, Algebra::of(semiring), options)? })
+    }
+
+    /// How a program would run, for people to read. Nothing is started.
+    pub fn plan(program: Program, semiring: S, options: &Options) -> Result<String, Diagnostic> {
+        describe(program, Algebra::of(semiring), options)
     }
 
     /// The program.
@@ -113,7 +100,7 @@ impl<S: Semiring> Engine<S> {
 
     /// Forgets what is staged.
     pub fn discard(&mut self) {
-        self.handle.staged.take();
+        self.handle.discard();
     }
 
     /// Applies all that is staged, or if that fails, none of it.
@@ -158,10 +145,14 @@ impl<S: Semiring> Engine<S> {
         Ok(Rows { terms, weights: weights.iter().map(|weight| weight.typed(&self.one).clone()).collect() })
     }
 
-    /// All the rows of a demanded relation that is not a view, sorted.
-    pub fn sorted_rows(&mut self, space: Space, relation: &str) -> Refusable<SortedRows<S::Weight>> {
-        let Answer::Sorted(rows) = self.ask(space, relation, &[], Ask::Sorted)? else { mismatch() };
-        Ok(SortedRows { rows, one: self.one.clone() })
+    /// Visits the rows of a demanded relation that is not a view, in order, until `each` says to stop.
+    pub fn each_row(
+        &mut self,
+        space: Space,
+        relation: &str,
+        mut each: impl FnMut(&[Term], &S::Weight) -> bool,
+    ) -> Result<(), Diagnostic> {
+        self.handle.each_row(space, relation, &mut |row, weight| each(row, weight.typed(&self.one)))
     }
 
     /// For each row, in its space, up to `count` derivations, best first. The workers search at

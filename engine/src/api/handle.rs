@@ -5,7 +5,7 @@ use super::staged::Staged;
 use super::watched::{Change, Watched};
 use crate::base::{Clock, Failure, Fault, Halt, IndexVec, Limits, Refusable, RelationId, RuleId, Work};
 use crate::eval::Timing;
-use crate::plan::{Demand, Setup};
+use crate::plan::{self, Demand, Setup};
 use crate::runtime::{Answer, Ask, Manner, Presence, Question, Space, Update, Workers};
 use crate::semiring::{Algebra, Leaf, Weight, Wide};
 use chartlog_rules::{Diagnostic, Program, Term};
@@ -36,26 +36,40 @@ pub struct Handle {
     clock: Clock,
 }
 
+/// With this many shared facts staged, the dataflow runtime takes them in, so that the caller never holds them all.
+const MOST_STAGED: usize = 1 << 16;
+
+/// Checks what a program is asked for.
+fn setup(program: Program, algebra: Algebra, options: &Options) -> Result<Setup, Diagnostic> {
+    let local = options.local.iter().filter_map(|name| program.id(name)).map(RelationId::new).collect();
+    let (mut demands, mut absent_rules) = (Vec::new(), Vec::new());
+    for (name, demand) in &options.demands {
+        let missing = || Diagnostic::error(format!("the program does not define `{name}`"));
+        demands.push((RelationId::new(program.id(name).ok_or_else(missing)?), *demand));
+    }
+    for (id, rule) in program.rules().iter().enumerate() {
+        let leaf =
+            Leaf { derived: true, ..Leaf::fact(&rule.head.relation, &[], rule.weight.map(Wide::from)) };
+        if algebra.is_absent(&leaf).map_err(|cause| rule.error(cause))? {
+            absent_rules.push(RuleId::new(id));
+        }
+    }
+    let Runtime { limits, interrupt, profile, .. } = options.runtime.clone();
+    Ok(Setup { program, algebra, local, demands, absent_rules, limits, interrupt, profile })
+}
+
+pub fn describe(program: Program, algebra: Algebra, options: &Options) -> Result<String, Diagnostic> {
+    let setup = setup(program, algebra, options)?;
+    Ok(plan::describe(&setup, options.runtime.is_dataflow)
+        .map_err(|fault| Failure::new(fault, &setup.program, &setup.limits))?)
+}
+
 impl Handle {
     pub fn new(program: Program, algebra: Algebra, options: Options) -> Result<Self, Diagnostic> {
-        let local = options.local.iter().filter_map(|name| program.id(name)).map(RelationId::new).collect();
-        let (mut demands, mut absent_rules) = (Vec::new(), Vec::new());
-        for (name, demand) in options.demands {
-            let missing = || Diagnostic::error(format!("the program does not define `{name}`"));
-            demands.push((RelationId::new(program.id(&name).ok_or_else(missing)?), demand));
-        }
-        for (id, rule) in program.rules().iter().enumerate() {
-            let leaf =
-                Leaf { derived: true, ..Leaf::fact(&rule.head.relation, &[], rule.weight.map(Wide::from)) };
-            if algebra.is_absent(&leaf).map_err(|cause| rule.error(cause))? {
-                absent_rules.push(RuleId::new(id));
-            }
-        }
-        let watched = Watched::new(&program, &algebra, &demands);
-        let Runtime { workers, cluster, limits, clock, interrupt, profile } = options.runtime;
-        let setup =
-            Arc::new(Setup { program, algebra, local, demands, absent_rules, limits, interrupt, profile });
-        let (workers, shared) = Workers::start(&setup, workers, cluster)?;
+        let setup = Arc::new(setup(program, algebra, &options)?);
+        let watched = Watched::new(&setup.program, &setup.algebra, &setup.demands);
+        let Runtime { workers, cluster, is_dataflow, clock, .. } = options.runtime;
+        let (workers, shared) = Workers::start(&setup, workers, cluster, is_dataflow)?;
         let (staged, work) = Default::default();
         Ok(Self { setup, staged, work, shared, workers, watched, is_started: false, caught_up: None, clock })
     }
@@ -79,6 +93,11 @@ impl Handle {
                 presence = Presence::Absent;
             }
         }
+        if let (Workers::Dataflow(director), Space::SHARED) = (&mut self.workers, space)
+            && self.staged.facts(space).len() >= MOST_STAGED
+        {
+            director.stage(std::mem::take(self.staged.facts(space)).into_facts())?;
+        }
         self.staged.facts(space).set(relation, row, presence);
         Ok(())
     }
@@ -88,6 +107,23 @@ impl Handle {
             return Ok(());
         }
         Err(self.failure(Fault { halt: Halt::ChartSize, rule: None, antecedents: Vec::new() }))
+    }
+
+    pub fn discard(&mut self) {
+        self.staged.take();
+        if let Workers::Dataflow(director) = &mut self.workers {
+            director.discard();
+        }
+    }
+
+    pub fn each_row(
+        &mut self,
+        space: Space,
+        relation: &str,
+        each: &mut dyn FnMut(&[Term], &Weight) -> bool,
+    ) -> Result<(), Diagnostic> {
+        let question = Question { space, relation: self.id(relation), row: Vec::new(), ask: Ask::Sorted };
+        self.workers.each_sorted(question, each)
     }
 
     pub fn contains(&mut self, space: Space, name: &str, row: &[Term]) -> Result<bool, Diagnostic> {

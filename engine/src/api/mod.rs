@@ -6,6 +6,6 @@ mod options;
 mod staged;
 mod watched;
 
-pub use engine::{Engine, Rows, SortedRows};
+pub use engine::{Engine, Rows};
 pub use options::{Options, Runtime};
 pub use watched::Change;

@@ -25,6 +25,8 @@ pub struct Runtime {
     /// The processes to work in, in place of threads of the engine's own. A semiring whose weights
     /// cannot cross processes stays in this one.
     pub cluster: Option<Cluster>,
+    /// Whether the rules run as differential operators. If not, each space has one worker.
+    pub is_dataflow: bool,
     /// What one request may cost.
     pub limits: Limits,
     /// What counts against the timeout.

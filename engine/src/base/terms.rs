@@ -38,7 +38,8 @@ impl Value {
     }
 
     /// The place of an interned term.
-    fn id(self) -> Option<usize> {
+    #[inline]
+    pub fn id(self) -> Option<usize> {
         (self.0 < Self::INLINE).then_some(self.0 as usize)
     }
 }

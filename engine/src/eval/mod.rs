@@ -16,7 +16,7 @@ mod stores;
 mod tables;
 
 pub use aggregate::update_aggregate;
-pub use cells::{CellEvaluator, CellUpdate};
+pub use cells::{CellEvaluator, CellUpdate, Dirty, DirtyKey};
 pub use flow::{Flow, Stop, Timing};
 pub use interner::Interner;
 pub use join::{Join, Seen};

@@ -41,11 +41,11 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// `fixed` is the driver, if there is no choice.
-    pub fn new(layout: &Layout, clause: &Clause, fixed: Option<AtomId>) -> Option<Self> {
+    /// `fixed` is the driver, if there is no choice. An error says why the clause has no kernel.
+    pub fn new(layout: &Layout, clause: &Clause, fixed: Option<AtomId>) -> Result<Self, &'static str> {
         let is_cell = |atom: &AtomId| layout.location(&clause.atoms[*atom]).is_some();
         if clause.negated().iter().any(|atom| layout.location(atom).is_some()) {
-            return None;
+            return Err("it negates a relation that has a key");
         }
         let tests = existence_tests(layout, clause, fixed);
         let cells: Vec<AtomId> =
@@ -53,16 +53,17 @@ impl Kernel {
         let (determined, repeats) = (clause.determined(), clause.weighted && clause.distinct.is_some());
         let mut in_cells = cells.iter().flat_map(|&atom| &clause.atoms[atom].columns);
         if repeats && !in_cells.all(|column| column.is_bound(&determined)) {
-            return None;
+            return Err("a condition may hold in several ways");
         }
         let rest = |atom: AtomId| layout.rest(&clause.atoms[atom]);
         let head = layout.rest(&clause.head);
         let in_rows =
             variables(cells.iter().flat_map(|&atom| rest(atom)).collect::<Vec<_>>().iter().chain(&head));
-        let (mut keys, mut rows) = split(layout, clause, &tests, &in_rows)?;
+        let (mut keys, mut rows) =
+            split(layout, clause, &tests, &in_rows).ok_or("a variable ties a key to the other columns")?;
         let is_factor = |goal: &Goal| matches!(*goal, Goal::Table(atom) if clause.role(atom) == Role::Factor);
         if keys.goals.iter().any(is_factor) {
-            return None;
+            return Err("a table with weights is joined with the keys");
         }
         keys.goals.retain(|goal| !matches!(*goal, Goal::Cell(atom) if clause.atoms[atom].in_own_cell));
         let factors = rows.goals.iter().filter(|goal| is_factor(goal)).flat_map(|&goal| rows.variables(goal));
@@ -85,8 +86,10 @@ impl Kernel {
                 clause.atoms[atom].offset,
             )
         });
-        let (driver, rows) =
-            drivers.into_iter().find_map(|atom| Some((atom, rows.clone().plan(&rest(atom))?)))?;
+        let (driver, rows) = drivers
+            .into_iter()
+            .find_map(|atom| Some((atom, rows.clone().plan(&rest(atom))?)))
+            .ok_or("no row of one cell fixes all the other rows")?;
 
         let columns = rest(driver);
         let is_section = |other: &[Pattern]| fixed.is_none() && columns.len() > 1 && *other == columns[..1];
@@ -101,9 +104,12 @@ impl Kernel {
         let has_coefficients = !tables.is_empty() || (clause.weighted && clause.weight.is_some());
         let is_matrix = fixed.is_none() && selector.is_none() && has_coefficients;
         let by_head = is_matrix.then(|| probes.iter().map(is_determined).collect());
-        let (keys, one_per_section) =
-            (keys.plan(&layout.key(&clause.head))?, !clause.weighted && is_section(&head));
-        (probes.len() <= PROBES).then_some(Self {
+        let keys = keys.plan(&layout.key(&clause.head)).ok_or("its keys cannot be joined alone")?;
+        let one_per_section = !clause.weighted && is_section(&head);
+        if probes.len() > PROBES {
+            return Err("it reads too many cells");
+        }
+        Ok(Self {
             keys,
             rows,
             driver,

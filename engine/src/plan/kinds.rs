@@ -61,7 +61,7 @@ impl PlanKind {
 }
 
 /// For each clause, things that are made on first use, and may turn out not to exist.
-type Lazy<T> = IndexVec<ClauseId, Vec<OnceCell<Option<Box<T>>>>>;
+type Lazy<T> = IndexVec<ClauseId, Vec<OnceCell<T>>>;
 
 fn lazy<T>(layout: &Layout, per_atom: usize) -> Lazy<T> {
     let cells = |clause: &Clause| (0..(clause.atoms.len() + 1) * per_atom).map(|_| OnceCell::new()).collect();
@@ -73,8 +73,8 @@ pub struct Plan {
     layout: Layout,
     pub algebra: Algebra,
     names_items: bool,
-    joins: Lazy<JoinPlan>,
-    kernels: Lazy<Kernel>,
+    joins: Lazy<Option<Box<JoinPlan>>>,
+    kernels: Lazy<Result<Box<Kernel>, &'static str>>,
 }
 
 impl Deref for Plan {
@@ -112,18 +112,25 @@ impl Plan {
     /// The kernel for a clause, if it has the shape for one. `driver` fixes the atom to start from.
     #[inline]
     pub fn kernel(&self, id: ClauseId, driver: Option<AtomId>) -> Option<&Kernel> {
+        self.kernel_or_reason(id, driver).ok()
+    }
+
+    #[inline]
+    pub fn kernel_or_reason(&self, id: ClauseId, driver: Option<AtomId>) -> Result<&Kernel, &'static str> {
         let make = || {
-            // A kernel multiplies in whatever order suits it.
             let clause = &self.clauses[id];
             if clause.weighted && !self.algebra.is_commutative() {
-                return None;
+                return Err("the semiring's products must keep their order");
             }
             if self.has_lead(clause) && self.constant_lead(clause).is_none() {
-                return None;
+                return Err("its own weight depends on the row");
             }
             Kernel::new(self, clause, driver).map(Box::new)
         };
-        self.kernels[id][driver.map_or(0, |atom| atom.index() + 1)].get_or_init(make).as_deref()
+        self.kernels[id][driver.map_or(0, |atom| atom.index() + 1)]
+            .get_or_init(make)
+            .as_deref()
+            .map_err(|reason| *reason)
     }
 
     /// Whether a clause puts a factor of its own before those of its antecedents.

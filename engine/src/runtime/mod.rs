@@ -1,22 +1,25 @@
 //! Where a plan runs. Whichever it is, a request has the same answer, and a refused one changes nothing.
 //!
-//! One worker is `embedded`: it runs on the caller's thread, and a request is a function call. Several
-//! workers are threads of a timely `dataflow`, perhaps in several processes, and the spaces are dealt out
-//! among them. With two workers:
+//! The `embedded` runtime runs on the caller's thread, and a request is a function call. The `dataflow`
+//! runtime runs the same plan as differential operators, on threads of timely that may be in several
+//! processes. Those threads can also each run the embedded runtime, on the spaces that are dealt to them.
+//! For three sentences and two workers:
 //!
-//! | facts | go to |
-//! | --- | --- |
-//! | the grammar, which is shared | workers 0 and 1 |
-//! | the words of the first and third sentence | worker 0 |
-//! | the words of the second | worker 1 |
+//! | | dealt out | as a dataflow |
+//! | --- | --- | --- |
+//! | the grammar's tables | derived by each | derived by both together |
+//! | the first and third sentence | worker 0 | both, by key |
+//! | the second | worker 1 | both, by key |
 
+mod answers;
 mod dataflow;
 mod embedded;
 mod packed;
 mod protocol;
+mod report;
 mod workers;
 
 pub use dataflow::Cluster;
-pub use packed::{FactSet, Sorted};
+pub use packed::FactSet;
 pub use protocol::{Answer, Ask, Manner, Outcome, Presence, Question, Space, Update};
 pub use workers::Workers;

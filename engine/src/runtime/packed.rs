@@ -62,6 +62,10 @@ pub struct FactSet {
 }
 
 impl FactSet {
+    pub fn len(&self) -> usize {
+        self.facts.entries.len()
+    }
+
     pub fn bytes(&self) -> usize {
         let Facts { terms, codes, entries } = &self.facts;
         80 * terms.len() + 4 * codes.len() + 40 * entries.len()

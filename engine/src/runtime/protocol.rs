@@ -3,7 +3,7 @@
 //! Terms travel as themselves, not as interned values, so they mean the same in every process.
 
 use super::packed::{Facts, Sorted};
-use crate::base::{Fault, Graph, Item, RelationId, Work};
+use crate::base::{Fault, Graph, Item, RelationId, Terms, Value, Work, WorkerId};
 use crate::eval::Timing;
 use crate::proof::{Mark, Proofs};
 use crate::semiring::{Weight, Wide};
@@ -21,6 +21,16 @@ pub struct Space(pub(crate) u64);
 impl Space {
     /// Where the facts go that every space sees.
     pub const SHARED: Self = Self(u64::MAX);
+
+    /// The worker that keeps it, where one has to.
+    pub(crate) fn owner(self, peers: usize) -> WorkerId {
+        WorkerId::new(if self == Self::SHARED { 0 } else { (self.0 % peers as u64) as usize })
+    }
+
+    /// What stands for it in a row.
+    pub(crate) fn value(self, terms: &mut Terms) -> Value {
+        terms.int(self.0 as i64)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -76,6 +86,16 @@ pub struct Outcome {
     pub reports: Vec<Report>,
     pub faults: Vec<(Space, Fault)>,
     pub work: Work,
+}
+
+impl Outcome {
+    /// Adds what came of another part of the update.
+    pub fn absorb(&mut self, mut part: Self) {
+        self.resets.append(&mut part.resets);
+        self.reports.append(&mut part.reports);
+        self.faults.append(&mut part.faults);
+        self.work += part.work;
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -78,6 +78,31 @@ impl Algebra {
         matches!(self, Self::Boxed(semiring) if semiring.get::<ForestSemiring>().is_some())
     }
 
+    /// Whether its weights can be sent to another process, and be part of a record.
+    pub fn can_travel(&self) -> bool {
+        !matches!(self, Self::Boxed(_))
+    }
+
+    /// Whether a sum is one of its terms.
+    pub fn picks_best(&self) -> bool {
+        matches!(self, Self::Viterbi | Self::Tropical)
+    }
+
+    /// Under such a semiring, whether multiplying by a weight makes a derivation better.
+    pub fn is_gain(&self, weight: &Weight) -> bool {
+        self.picks_best() && weight.score() > 0.0
+    }
+
+    /// The sum of `count` equal terms, of which there is at least one.
+    pub fn repeat(&self, weight: Weight, count: u64) -> Weight {
+        if count == 1 {
+            return weight;
+        }
+        let half = self.repeat(weight.clone(), count / 2);
+        let even = self.plus(&half, &half);
+        if count.is_multiple_of(2) { even } else { self.plus(&even, &weight) }
+    }
+
     pub fn zero(&self) -> Weight {
         with_semiring!(self, semiring => semiring.zero().into_weight())
     }

@@ -27,6 +27,13 @@ impl IndexKey {
         Self { paths, id: hasher.finish() }
     }
 
+    /// The columns that it looks in.
+    pub fn columns(&self) -> Vec<usize> {
+        let mut columns: Vec<usize> = self.paths.iter().map(|path| path.column).collect();
+        columns.dedup();
+        columns
+    }
+
     /// The hash of a row's key, if the row has the shape to have one.
     #[inline]
     fn hash(&self, terms: &Terms, row: &[Value]) -> Option<u64> {

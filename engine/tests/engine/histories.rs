@@ -57,12 +57,12 @@ fn expected(edge: &Matrix, other: &Matrix, blocked: &[bool; N]) -> [(&'static st
 
 #[test]
 fn updates_agree_with_matrix_arithmetic() {
-    for seed in 0..120 {
+    for (seed, is_dataflow) in (0..120).map(|seed| (seed, false)).chain((0..40).map(|seed| (seed, true))) {
         let mut random = StdRng::seed_from_u64(seed);
         let keys = KEYS[seed as usize % KEYS.len()];
         let local =
             [&["edge", "other", "blocked"][..], &["edge"], &["other", "blocked"], &[]][seed as usize % 4];
-        let runtime = Runtime { workers: 1 + usize::from(seed % 7 == 0), ..Runtime::default() };
+        let runtime = Runtime { workers: 1 + usize::from(seed % 7 == 0), is_dataflow, ..Runtime::default() };
         let (mut engine, space) = start(&format!("{PROGRAM}{keys}"), Inside, local, runtime);
         let (mut matrices, mut blocked) = ([[[0.0; N]; N]; 2], [false; N]);
         let mut reported = BTreeMap::new();

@@ -1,6 +1,7 @@
 //! The engine on plain rule programs.
 
 mod best_first;
+mod dataflow;
 mod deferred;
 mod dense;
 mod histories;
@@ -8,6 +9,7 @@ mod kernels;
 mod laws;
 mod limits;
 mod open;
+mod programs;
 mod scale;
 mod undo;
 mod values;

@@ -3,11 +3,10 @@
 //! They are the best sentences of the grammar that starts from the symbol, so the engine finds them.
 
 use crate::formats::{Language, Mention, Namespace, Provenance};
-use crate::model::grammar::{Entry, normalize};
+use crate::model::grammar::{Entry, Group, normalize};
 use crate::model::{Format, Grammar, LcfrsRule, Name, Piece, Rule};
 use crate::{Options, SemiringKind, Session};
 use chartlog_rules::Diagnostic;
-use rustc_hash::FxHashMap;
 use serde_json::json;
 use std::path::Path;
 use std::time::Duration;
@@ -96,5 +95,5 @@ fn start_with_gaps(grammar: &mut Grammar, fan_out: usize, like: &Entry) {
     let daughters = vec![(std::mem::replace(&mut grammar.start, lhs.clone()), fan_out)];
     let rule =
         Rule::Lcfrs(LcfrsRule { lhs: lhs.clone(), daughters, rows: vec![parts.skip(1).collect()] }.into());
-    grammar.groups.insert(lhs, FxHashMap::from_iter([(rule, like.clone())]));
+    grammar.groups.insert(lhs, Group::from_iter([(rule, like.clone())]));
 }

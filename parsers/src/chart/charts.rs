@@ -121,6 +121,22 @@ impl Charts {
         }
     }
 
+    /// How the engine for a quantity would run, under the semiring of the options.
+    pub fn plan(&self, quantity: Quantity) -> Result<String, Diagnostic> {
+        let (Recipe { program, .. }, options) = self.prepare(quantity)?;
+        match self.options.semiring.numeric() {
+            SemiringKind::Inside => Engine::plan(program, Inside, &options),
+            SemiringKind::Viterbi => Engine::plan(program, Viterbi, &options),
+            SemiringKind::Counting => Engine::plan(program, Counting, &options),
+            _ => Engine::plan(program, Boolean, &options),
+        }
+    }
+
+    /// What a session keeps up to date.
+    pub fn streaming(&self) -> Quantity {
+        if self.options.semiring == SemiringKind::Counting { Quantity::Viability } else { Quantity::Prefixes }
+    }
+
     fn prepare(&self, quantity: Quantity) -> Result<(Recipe, chartlog_engine::Options), Diagnostic> {
         let recipe = self.programs.build(quantity)?;
         let (local, demands) = (LOCAL.map(str::to_owned).to_vec(), recipe.outputs.demands());

@@ -131,7 +131,8 @@ impl ChartEngine {
         let space = match self.loaded.get(&input.id) {
             Some((space, old)) if old == input => return *space,
             Some((space, old)) => {
-                old.facts().for_each(|fact| self.engine.get_mut().stage_input(*space, fact.retracted(), classifier));
+                old.facts()
+                    .for_each(|fact| self.engine.get_mut().stage_input(*space, fact.retracted(), classifier));
                 *space
             }
             None => self.engine.get_mut().open(),

@@ -14,5 +14,5 @@ mod programs;
 
 pub(crate) use charts::{Chart, Charts, EngineKey, Outcomes, Value, only};
 pub(crate) use engine::AnyEngine;
-pub use options::{Options, SemiringKind};
+pub use options::{Options, RuntimeKind, SemiringKind};
 pub(crate) use programs::{ACCEPTED, Output, Quantity};

@@ -77,6 +77,36 @@ impl fmt::Display for SemiringKind {
     }
 }
 
+/// How the rules of a program or an algorithm run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RuntimeKind {
+    /// Each input on one worker. With one worker, that is the thread of the caller.
+    Embedded,
+    /// As differential dataflow, with each input spread over all the workers.
+    Dataflow,
+}
+
+impl RuntimeKind {
+    const NAMES: [(&str, Self); 2] = [("embedded", Self::Embedded), ("dataflow", Self::Dataflow)];
+
+    /// The names that it is read from.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        Self::NAMES.into_iter().map(|(name, _)| name)
+    }
+}
+
+impl FromStr for RuntimeKind {
+    type Err = Diagnostic;
+
+    fn from_str(name: &str) -> Result<Self, Diagnostic> {
+        let unknown = || {
+            Diagnostic::error(format!("there is no runtime `{name}`")).with_help("use embedded or dataflow")
+        };
+        Self::NAMES.into_iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or_else(unknown)
+    }
+}
+
 /// How a session or a parser works.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -87,7 +117,9 @@ pub struct Options {
     pub algorithm: Option<Algorithm>,
     /// A word of the grammar that stands in for any that it lacks.
     pub unknown: Option<String>,
-    /// The threads to work on. Sentences and streams are dealt out among them.
+    /// Without one, a database on several workers is a dataflow, and all else is embedded.
+    pub runtime: Option<RuntimeKind>,
+    /// The threads to work on. Under the embedded runtime, sentences and streams are dealt out among them.
     pub workers: usize,
     /// The processes to work in.
     #[doc(hidden)]
@@ -125,6 +157,7 @@ impl Options {
         Runtime {
             workers: self.workers,
             cluster: self.cluster.clone(),
+            is_dataflow: self.runtime == Some(RuntimeKind::Dataflow),
             limits,
             clock: Default::default(),
             interrupt: self.interrupt.clone(),

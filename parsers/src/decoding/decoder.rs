@@ -73,8 +73,12 @@ impl Decoder {
         check(grammar.format(), options)?;
         let lexicon = Lexicon::new(&grammar, options);
         let mut chart = LexemeChart::new(options, lexicon.parts.is_some())?;
-        chart
-            .edit(lexicon.parts.as_ref().map_or_else(|| encoder(&grammar).grammar_facts(), Lexemes::facts))?;
+        chart.edit(
+            lexicon
+                .parts
+                .as_ref()
+                .map_or_else(|| encoder(&grammar).grammar_facts().collect(), Lexemes::facts),
+        )?;
         let (scanner, lookahead) = (Scanner { lexicon, chart }, Lookahead::new(vocabulary.clone()));
         let shared = Shared { grammar, options: options.clone(), scanner, lookahead, epoch: 0, reread: 0 };
         Ok(Self { shared: Arc::new(Mutex::new(shared)), text: Text::default() })

@@ -26,7 +26,9 @@ impl Encoder<'_> {
         let words = grammar.vocabulary().flat_map(|word| self.word(grammar, word));
         let unknown = match grammar.directives.unknown {
             Some(_) => Some(Fact::new("input_classes", [], None)),
-            None => unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None)),
+            None => {
+                unknown.map(|word| Fact::new("input_unknown", [word_term(&grammar.spelling(word))], None))
+            }
         };
         rules.chain(words).chain([self.start(grammar, grammar.start())]).chain(unknown)
     }

@@ -54,7 +54,7 @@ impl Plan for Grammar {
             }
             if kept < old.len() {
                 rules.extend(
-                    old.keys().filter(|rule| !group.contains_key(rule)).map(|rule| (rule.clone(), 0.0)),
+                    old.keys().filter(|rule| !group.contains_key(*rule)).map(|rule| (rule.clone(), 0.0)),
                 );
             }
         }

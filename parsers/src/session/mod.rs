@@ -13,7 +13,7 @@ pub use parser::Parser;
 pub use state::{State, Status};
 pub use stream::Stream;
 
-use crate::chart::{Charts, Options, Quantity, SemiringKind};
+use crate::chart::{Charts, Options};
 use crate::formats::Plan;
 use crate::model::{Edit, Grammar, Reading, WeightedRule};
 use crate::query::{self, Next};
@@ -39,9 +39,7 @@ impl Session {
     /// A session that works as `options` say.
     pub fn with_options(grammar: Grammar, options: &Options) -> Result<Self, Diagnostic> {
         let mut charts = Charts::new(grammar, options)?;
-        let counts = options.semiring == SemiringKind::Counting;
-        let quantity = if counts { Quantity::Viability } else { Quantity::Prefixes };
-        let engine = charts.start_plain(quantity, options.semiring)?;
+        let engine = charts.start_plain(charts.streaming(), options.semiring)?;
         Ok(Self { streams: Streams::new(&mut charts, engine)?, charts })
     }
 

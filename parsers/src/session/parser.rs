@@ -3,7 +3,7 @@
 //! Sentences go through the engines in rounds, each in a space of its own, and are let go of afterwards.
 //! The grammar's tables are made once, and stay.
 
-use crate::chart::{Charts, Options, Outcomes, only};
+use crate::chart::{Charts, Options, Outcomes, Quantity, only};
 use crate::formalism::{Input, InputId, characters};
 use crate::model::{Grammar, Lattice, Reading, Rule};
 use crate::query::{self, Parse, Prefixes, Wanted};
@@ -31,6 +31,16 @@ impl Parser {
     /// The grammar.
     pub fn grammar(&self) -> &Grammar {
         &self.charts.grammar
+    }
+
+    /// How the algorithm runs to parse a sentence: its strata, joins and kernels, for people to read.
+    pub fn plan(&self) -> Result<String, Diagnostic> {
+        self.charts.plan(Quantity::Whole)
+    }
+
+    /// The same for prefix weights, which is also how it runs in a session.
+    pub fn prefix_plan(&self) -> Result<String, Diagnostic> {
+        self.charts.plan(self.charts.streaming())
     }
 
     /// Parses a sentence.

@@ -35,7 +35,11 @@ impl Stretch {
         for &token in tokens {
             for (at, &symbol) in symbols_of(&heard[token]).iter().enumerate() {
                 symbols.push(symbol);
-                nodes.push(if at == 0 { Node::before(token) } else { Node { token, within: Within::Sound(at) } });
+                nodes.push(if at == 0 {
+                    Node::before(token)
+                } else {
+                    Node { token, within: Within::Sound(at) }
+                });
             }
         }
         nodes.extend(tokens.last().map(|last| Node::before(last + 1)));
@@ -47,7 +51,12 @@ impl Stretch {
     fn align(&self, word: &[char], confusions: &Confusions, split: f32, row: &mut Vec<(f32, usize)>) {
         let join = k("JOIN", 0.15) as f32;
         row.clear();
-        row.extend(self.nodes.iter().enumerate().map(|(at, node)| (if node.is_boundary() { 0.0 } else { split }, at)));
+        row.extend(
+            self.nodes
+                .iter()
+                .enumerate()
+                .map(|(at, node)| (if node.is_boundary() { 0.0 } else { split }, at)),
+        );
         for read in 0..=word.len() {
             let meant = read.checked_sub(1).map(|at| word[at]);
             let lost = meant.map_or(0.0, |meant| confusions.gap(meant));
@@ -55,7 +64,8 @@ impl Stretch {
             row[0].0 += lost;
             for (at, &heard) in self.symbols.iter().enumerate() {
                 let (above, left) = (row[at + 1], row[at]);
-                let crossing = |start: usize| if start < at && self.nodes[at].is_boundary() { join } else { 0.0 };
+                let crossing =
+                    |start: usize| if start < at && self.nodes[at].is_boundary() { join } else { 0.0 };
                 let mut best = (above.0 + lost, above.1);
                 let added = left.0 + confusions.gap(heard) + crossing(left.1);
                 if added < best.0 {
@@ -93,21 +103,24 @@ impl Channel {
         for token in 0..=heard.len() {
             let (from, to) = (Node { token, within: Within::Gap }, Node::before(token));
             links.push(Link { from, to, word: None, kind: Kind::Heard, cost: 0.0 });
-            let dropped = |word: &&Name| Link { cost: k("DROP", 4.0), ..correction(from, to, Some(word), 0.0) };
+            let dropped =
+                |word: &&Name| Link { cost: k("DROP", 4.0), ..correction(from, to, Some(word), 0.0) };
             links.extend(droppable.iter().map(dropped));
         }
         on_paths(links, Node { token: 0, within: Within::Gap }, utterance.end())
     }
 
     fn substitutions(&self, utterance: &Utterance, heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
-        let mut is_free: Vec<bool> = heard.iter().map(|token| token.guard.is_none() && !token.sounds.is_empty()).collect();
+        let mut is_free: Vec<bool> =
+            heard.iter().map(|token| token.guard.is_none() && !token.sounds.is_empty()).collect();
         for link in utterance.links.iter().filter(|link| matches!(link.kind, Kind::Number(..))) {
             is_free[link.from.token..link.to.token].fill(false);
         }
         let tokens: Vec<usize> = (0..heard.len()).collect();
         let mut links = Vec::new();
         for run in tokens.split(|&token| !is_free[token]).filter(|run| !run.is_empty()) {
-            let stretches = [Stretch::new(heard, run, |it| &it.sounds), Stretch::new(heard, run, |it| &it.letters)];
+            let stretches =
+                [Stretch::new(heard, run, |it| &it.sounds), Stretch::new(heard, run, |it| &it.letters)];
             let mut row = Vec::new();
             for (word, entry) in &lexicon.entries {
                 for (from, to, distance) in self.matches(entry, &stretches, heard, &mut row) {
@@ -129,8 +142,11 @@ impl Channel {
         }
         // A decisive word may still have lost its ending, as in `close` for `closed`.
         for (at, token) in heard.iter().enumerate().filter(|(_, it)| it.guard == Some(Guard::Decisive)) {
-            let is_inflected = |entry: &Entry| entry.key.starts_with(&token.key) && (5..=token.key.len() + 1).contains(&entry.key.len());
-            for (word, _) in lexicon.entries.iter().filter(|(_, it)| is_inflected(it) && it.key != token.key) {
+            let is_inflected = |entry: &Entry| {
+                entry.key.starts_with(&token.key) && (5..=token.key.len() + 1).contains(&entry.key.len())
+            };
+            for (word, _) in lexicon.entries.iter().filter(|(_, it)| is_inflected(it) && it.key != token.key)
+            {
                 links.push(correction(Node::before(at), Node::before(at + 1), Some(word), k("INFL", 2.5)));
             }
         }
@@ -215,11 +231,18 @@ fn additions(heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
         let is_repeated = at > 0 && heard[at - 1].key == token.key && token.guard != Some(Guard::Fixed);
         // The `a` of `a lock the door` may be all that is left of `un`.
         let can_be_reversed = |next: &Entry| {
-            lexicon.language.prefixes.iter().any(|prefix| !lexicon.words(&format!("{prefix}{}", next.key)).is_empty())
+            lexicon
+                .language
+                .prefixes
+                .iter()
+                .any(|prefix| !lexicon.words(&format!("{prefix}{}", next.key)).is_empty())
         };
         let cost = if is_repeated {
             k("REPEAT", 1.5)
-        } else if token.guard.is_none() && lexicon.language.is_known && !heard.get(at + 1).is_some_and(can_be_reversed) {
+        } else if token.guard.is_none()
+            && lexicon.language.is_known
+            && !heard.get(at + 1).is_some_and(can_be_reversed)
+        {
             k("ADD0", 2.2) + k("ADD", 1.0) * token.sounds.len() as f64
         } else {
             return None;
@@ -241,8 +264,10 @@ fn droppable<'a>(grammar: &Grammar, lexicon: &'a Lexicon) -> Vec<&'a Name> {
 
 /// Every other word of the grammar, in the place of one that is supposed to have been dropped.
 pub(super) fn rivals(dropped: &Link, links: &[Link], grammar: &Grammar) -> Vec<Link> {
-    let present: Vec<_> = links.iter().filter(|link| link.from == dropped.from).map(|link| &link.word).collect();
-    let mut words: Vec<_> = grammar.vocabulary().filter(|word| !word.starts_with('<')).cloned().map(Some).collect();
+    let present: Vec<_> =
+        links.iter().filter(|link| link.from == dropped.from).map(|link| &link.word).collect();
+    let mut words: Vec<_> =
+        grammar.vocabulary().filter(|word| !word.starts_with('<')).cloned().map(Some).collect();
     words.retain(|word| !present.contains(&word));
     words.sort_unstable();
     words.into_iter().map(|word| Link { word, kind: Kind::Rival, ..dropped.clone() }).collect()
@@ -261,7 +286,8 @@ fn pruned(mut links: Vec<Link>, end: Node) -> Vec<Link> {
         after.insert(link.from, least(&after, link.from).min(least(&after, link.to) + link.cost));
     }
     let through = |link: &Link| least(&before, link.from) + link.cost + least(&after, link.to);
-    let (mut corrections, mut kept): (Vec<_>, Vec<_>) = links.into_iter().partition(|it| it.kind == Kind::Corrected);
+    let (mut corrections, mut kept): (Vec<_>, Vec<_>) =
+        links.into_iter().partition(|it| it.kind == Kind::Corrected);
     let ceiling = least(&before, end) + k("BEAM", 9.0);
     corrections.retain(|link| through(link).is_finite() && through(link) <= ceiling);
     corrections.sort_by(|a, b| through(a).total_cmp(&through(b)));

@@ -147,11 +147,22 @@ impl<'a> Derivation<'a> {
                 let said = || class.row[1].as_list().into_iter().flatten().filter_map(as_word);
                 let (rank, value) = values.iter().enumerate().find(|(_, value)| {
                     let mut phrases = value.phrases.iter();
-                    phrases.any(|it| it.iter().map(|word| &**word.name()).eq(said())) && *value.class == *class.category
+                    phrases.any(|it| it.iter().map(|word| &**word.name()).eq(said()))
+                        && *value.class == *class.category
                 })?;
                 let is_corrected = self.words[words.clone()].iter().any(|link| link.kind == Kind::Corrected);
-                let said = || if is_corrected { self.text(words.clone()).into() } else { self.heard(words.clone()).into() };
-                Some(Filling { value: value.out.clone().unwrap_or_else(said), context: Some(&value.context), rank })
+                let said = || {
+                    if is_corrected {
+                        self.text(words.clone()).into()
+                    } else {
+                        self.heard(words.clone()).into()
+                    }
+                };
+                Some(Filling {
+                    value: value.out.clone().unwrap_or_else(said),
+                    context: Some(&value.context),
+                    rank,
+                })
             }
         }
     }

@@ -31,18 +31,25 @@ impl Evidence {
         let odds = |cost: f64, tolerance: f64| (STEEPNESS * (cost - tolerance)).exp();
         let mut other_words = 0.0;
         for link in derivation.corrected() {
-            other_words += odds(link.cost, if link.word.is_some() { k("WORD", 6.7) } else { k("ADDED", 5.3) });
+            other_words +=
+                odds(link.cost, if link.word.is_some() { k("WORD", 6.7) } else { k("ADDED", 5.3) });
         }
         for words in &meaning.sources {
-            let corrected = derivation.words[words.clone()].iter().filter(|link| link.kind == Kind::Corrected);
+            let corrected =
+                derivation.words[words.clone()].iter().filter(|link| link.kind == Kind::Corrected);
             if let Some(cost) = corrected.map(|link| link.cost).reduce(|a, b| a + b) {
                 let letters = derivation.text(words.clone()).chars().count() as f64;
                 other_words += odds(cost, k("SLOT", 2.4) + k("SLOTLEN", 0.15) * letters);
             }
         }
-        let (wild, literal): (Vec<&Link>, Vec<&Link>) = derivation.words.iter().copied().partition(|it| it.kind == Kind::Wildcard);
+        let (wild, literal): (Vec<&Link>, Vec<&Link>) =
+            derivation.words.iter().copied().partition(|it| it.kind == Kind::Wildcard);
         let heard = literal.iter().filter(|link| !link.is_dropped()).filter_map(|link| link.word.as_ref());
-        Self { letters: heard.map(|word| word.chars().count()).sum(), has_wildcard: !wild.is_empty(), other_words }
+        Self {
+            letters: heard.map(|word| word.chars().count()).sum(),
+            has_wildcard: !wild.is_empty(),
+            other_words,
+        }
     }
 
     /// If the words were corrected, `cost` is minus the logarithm of the channel's sum over all commands.

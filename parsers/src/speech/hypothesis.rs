@@ -89,14 +89,20 @@ impl Hypothesis {
     /// JSON file has one for each segment.
     pub fn read_all(message: &str) -> Result<Vec<Self>, Diagnostic> {
         if !message.trim_start().starts_with('{') {
-            return Ok(message.trim_end_matches(['\r', '\n']).split('\r').filter_map(Self::of_line).collect());
+            return Ok(message
+                .trim_end_matches(['\r', '\n'])
+                .split('\r')
+                .filter_map(Self::of_line)
+                .collect());
         }
-        let Fields { partial, text, t, alternatives, ends, is_final, transcription } = serde_json::from_str(message)
-            .map_err(|error| Diagnostic::error(format!("this is not a recogniser's result: {error}")))?;
+        let Fields { partial, text, t, alternatives, ends, is_final, transcription } =
+            serde_json::from_str(message)
+                .map_err(|error| Diagnostic::error(format!("this is not a recogniser's result: {error}")))?;
         if let Some(Value::Array(segments)) = transcription.filter(|_| text.is_none()) {
             let read = |segment: &Value| Some(Self::new(segment["text"].as_str()?, true));
             let all: Option<_> = segments.iter().map(read).collect();
-            return all.ok_or_else(|| Diagnostic::error("each segment of a `transcription` needs its `text`"));
+            return all
+                .ok_or_else(|| Diagnostic::error("each segment of a `transcription` needs its `text`"));
         }
         let mut hypothesis = match (alternatives, text.or(t), partial) {
             (Some(alternatives), ..) if !alternatives.is_empty() => {
@@ -117,7 +123,9 @@ impl Hypothesis {
         const ERASE: &str = "\x1b[2K";
         let mut pieces = line.split('\x1b');
         let mut text = pieces.next()?.to_owned();
-        text.extend(pieces.map(|it| it.split_once(|c: char| c.is_ascii_alphabetic()).map_or("", |(_, rest)| rest)));
+        text.extend(
+            pieces.map(|it| it.split_once(|c: char| c.is_ascii_alphabetic()).map_or("", |(_, rest)| rest)),
+        );
         let is_status = text.trim() == "[Start speaking]" || text.starts_with("### Transcription");
         let is_wiped = !line.is_empty() && text.trim().is_empty();
         (!is_status && !is_wiped).then(|| Self::new(without_times(&text), !line.ends_with(ERASE)))

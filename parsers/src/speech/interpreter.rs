@@ -148,7 +148,9 @@ impl Interpreter {
         let proofs = if links.is_empty() { Proofs::default() } else { self.search(&links)? };
         if !proofs.proofs.is_empty() {
             shares = self.shares(text, &links, &proofs);
-        } else if let Some(channel) = self.channel.as_ref().filter(|_| corrects && (1..=MOST_TOKENS).contains(&length)) {
+        } else if let Some(channel) =
+            self.channel.as_ref().filter(|_| corrects && (1..=MOST_TOKENS).contains(&length))
+        {
             let mut links = channel.links(&self.utterance(text), &self.charts.grammar, &self.lexicon);
             let proofs = if links.is_empty() { Proofs::default() } else { self.search(&links)? };
             shares = self.shares(text, &links, &proofs);
@@ -156,7 +158,8 @@ impl Interpreter {
                 let valid: f64 = shares.iter().map(|share| share.part).sum();
                 cost = Some(first.candidate.log_prior - self.log_total(&links, &proofs)? - valid.ln());
                 if !first.dropped.is_empty() {
-                    let rivals = first.dropped.iter().flat_map(|it| channel::rivals(it, &links, &self.charts.grammar));
+                    let rivals =
+                        first.dropped.iter().flat_map(|it| channel::rivals(it, &links, &self.charts.grammar));
                     links.extend(rivals.collect::<Vec<_>>());
                     let proofs = self.search(&links)?;
                     shares = self.shares(text, &links, &proofs);
@@ -165,7 +168,8 @@ impl Interpreter {
         }
         let valid: f64 = shares.iter().map(|share| share.part).sum();
         let candidates = shares.into_iter().filter(|share| !share.is_rival).map(|mut share| {
-            share.candidate.command.confidence = share.part / valid / (1.0 + share.evidence.odds_against(cost));
+            share.candidate.command.confidence =
+                share.part / valid / (1.0 + share.evidence.odds_against(cost));
             share.candidate
         });
         Ok(candidates.collect())
@@ -176,7 +180,11 @@ impl Interpreter {
         if self.charts.whole::<Viterbi>(chart).is_none() {
             return Ok(Proofs::default());
         }
-        let found = self.charts.typed::<Viterbi>(self.best).best(ACCEPTED, vec![(chart.space, Vec::new())], k("BEST", 24.0) as usize);
+        let found = self.charts.typed::<Viterbi>(self.best).best(
+            ACCEPTED,
+            vec![(chart.space, Vec::new())],
+            k("BEST", 24.0) as usize,
+        );
         let explain = |failure| self.charts.explain(failure);
         only(Ok(found.map_err(explain)?.into_iter().map(|proofs| proofs.map_err(explain)).collect()))
     }
@@ -187,19 +195,24 @@ impl Interpreter {
         let chart = self.charts.load(engine, &input(links))?;
         let total = self.charts.whole::<Inside>(chart).filter(|total| !total.is_infinite());
         let best = found.proofs[0].score;
-        let of_found = || best + found.proofs.iter().map(|proof| (proof.score - best).exp()).sum::<f64>().ln();
+        let of_found =
+            || best + found.proofs.iter().map(|proof| (proof.score - best).exp()).sum::<f64>().ln();
         Ok(total.map_or_else(of_found, |total| total.ln()))
     }
 
     /// The meanings of some derivations, in the order of the best derivation of each.
     fn shares(&self, text: &str, links: &[Link], Proofs { items, proofs }: &Proofs) -> Vec<Share> {
-        let (grammar, utterance) = (&self.charts.grammar, Utterance::new(text, &self.charts.grammar, &self.lexicon));
+        let (grammar, utterance) =
+            (&self.charts.grammar, Utterance::new(text, &self.charts.grammar, &self.lexicon));
         let weight = |score: f64| (score - proofs[0].score).exp();
         let total: f64 = proofs.iter().map(|proof| weight(proof.score)).sum();
         let mut read: Vec<(Derivation, Meaning, f64)> = Vec::new();
         for proof in proofs {
-            let facts: Vec<_> = proof.steps.iter().filter(|step| step.fact).map(|step| &items[step.item]).collect();
-            let Some(derivation) = Derivation::new(&facts, proof.score, links, &utterance, grammar) else { continue };
+            let facts: Vec<_> =
+                proof.steps.iter().filter(|step| step.fact).map(|step| &items[step.item]).collect();
+            let Some(derivation) = Derivation::new(&facts, proof.score, links, &utterance, grammar) else {
+                continue;
+            };
             let meaning = match grammar.format() {
                 Format::Hassil => meaning::of_templates(&derivation, &self.context),
                 _ => tags::meaning(&derivation),
@@ -208,10 +221,15 @@ impl Interpreter {
             // Templates that match the same words are no cause for doubt, since the preferred one is meant.
             let has_same_words = |other: &Derivation| {
                 meaning.preference.is_some()
-                    && other.corrected().map(std::ptr::from_ref).eq(derivation.corrected().map(std::ptr::from_ref))
+                    && other
+                        .corrected()
+                        .map(std::ptr::from_ref)
+                        .eq(derivation.corrected().map(std::ptr::from_ref))
             };
             match read.iter_mut().find(|(other, ..)| has_same_words(other)) {
-                Some(same) if meaning.preference < same.1.preference => *same = (derivation, meaning, same.2 + part),
+                Some(same) if meaning.preference < same.1.preference => {
+                    *same = (derivation, meaning, same.2 + part)
+                }
                 Some(same) => same.2 += part,
                 None => read.push((derivation, meaning, part)),
             }
@@ -221,7 +239,9 @@ impl Interpreter {
             let is_same = |it: &Command| it.intent == meaning.intent && it.slots == meaning.slots;
             let is_rival = derivation.corrected().any(|link| link.kind == Kind::Rival);
             match shares.iter_mut().find(|share| is_same(&share.candidate.command)) {
-                Some(same) if same.is_rival && !is_rival => *same = share(&derivation, meaning, same.part + part, false),
+                Some(same) if same.is_rival && !is_rival => {
+                    *same = share(&derivation, meaning, same.part + part, false)
+                }
                 Some(same) => same.part += part,
                 None => shares.push(share(&derivation, meaning, part, is_rival)),
             }
@@ -234,7 +254,8 @@ fn share(derivation: &Derivation, meaning: Meaning, part: f64, is_rival: bool) -
     let (evidence, corrections) = (Evidence::of(derivation, &meaning), derivation.corrections());
     let reading = (meaning.preference.is_some() && corrections.is_empty()).then(|| derivation.reading());
     let text = derivation.text(0..derivation.words.len());
-    let command = Command { intent: meaning.intent, slots: meaning.slots, confidence: 0.0, text, corrections };
+    let command =
+        Command { intent: meaning.intent, slots: meaning.slots, confidence: 0.0, text, corrections };
     let dropped = derivation.corrected().filter(|link| link.is_dropped()).cloned().collect();
     let candidate = Candidate { command, reading, log_prior: derivation.log_prior() };
     Share { candidate, part, evidence, dropped, is_rival }
@@ -252,5 +273,10 @@ fn input(links: &[Link]) -> Input {
         number,
     });
     let positions = Vec::from_iter(0..nodes.len() as i64);
-    Input { id: InputId::default(), links: links.collect(), stops: vec![(nodes.len() as i64 - 1, Wide::ONE)], positions }
+    Input {
+        id: InputId::default(),
+        links: links.collect(),
+        stops: vec![(nodes.len() as i64 - 1, Wide::ONE)],
+        positions,
+    }
 }

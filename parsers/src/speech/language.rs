@@ -37,10 +37,16 @@ impl Language {
         let family = tag.split('-').next().unwrap_or_default();
         let listed = |kind: &str| -> Vec<&'static str> {
             let head = format!("{family}\t{kind}\t");
-            WORDS.lines().filter_map(|line| line.strip_prefix(&head)).flat_map(str::split_whitespace).collect()
+            WORDS
+                .lines()
+                .filter_map(|line| line.strip_prefix(&head))
+                .flat_map(str::split_whitespace)
+                .collect()
         };
-        let pairs = |kind| listed(kind).into_iter().filter_map(|pair| pair.split_once('/')).collect::<Vec<_>>();
-        let (numerals, opposites, mut guards) = (Numerals::new(&tag), pairs("opposites"), FxHashMap::default());
+        let pairs =
+            |kind| listed(kind).into_iter().filter_map(|pair| pair.split_once('/')).collect::<Vec<_>>();
+        let (numerals, opposites, mut guards) =
+            (Numerals::new(&tag), pairs("opposites"), FxHashMap::default());
         let mut guard = |words: &str, guard| {
             guards.extend(text::tokens(words, unspaced).into_iter().map(|token| (token.text, guard)));
         };
@@ -74,7 +80,8 @@ impl Language {
     pub fn are_contrary(&self, a: &str, b: &str) -> bool {
         let stems = |word: &str| -> Vec<String> {
             let cuts = word.char_indices().map(|(at, _)| word.split_at(at)).take(4);
-            let cuts = cuts.filter(|(head, _)| head.is_empty() || !self.is_known || self.prefixes.contains(head));
+            let cuts =
+                cuts.filter(|(head, _)| head.is_empty() || !self.is_known || self.prefixes.contains(head));
             // The endings may differ too, as in `unlocked` and `lock`.
             let stems = cuts.map(|(_, stem)| stem.chars().take(4).collect::<String>());
             stems.filter(|stem| stem.chars().count() >= 3).collect()

@@ -106,12 +106,15 @@ impl Lexicon {
     fn add_range(&mut self, range: &NumberRange) {
         let stand_in = range.stand_in();
         self.ranges.extend(stand_in.clone().map(|word| (word, range.clone())));
-        if stand_in.is_none() && range.language.is_none() || !self.spelled_ranges.insert(format!("{range:?}")) {
+        if stand_in.is_none() && range.language.is_none() || !self.spelled_ranges.insert(format!("{range:?}"))
+        {
             return;
         }
         let numerals = range.language.as_deref().map(|language| Numerals::new(&normal_tag(language)));
-        let small = (-ALL_SPELLED * range.parts..=ALL_SPELLED * range.parts).map(|it| it as f64 / range.parts as f64);
-        let round = (2..10).flat_map(|power| (100..1000).map(move |digits| f64::from(digits) * 10_f64.powi(power)));
+        let small =
+            (-ALL_SPELLED * range.parts..=ALL_SPELLED * range.parts).map(|it| it as f64 / range.parts as f64);
+        let round =
+            (2..10).flat_map(|power| (100..1000).map(move |digits| f64::from(digits) * 10_f64.powi(power)));
         for number in small.chain(round).filter(|&number| range.contains(number)) {
             self.spell(number, numerals.as_ref());
         }
@@ -129,7 +132,8 @@ impl Lexicon {
 
     /// The number that a word of the grammar is. One such as `007` is a text.
     pub fn value_of(&self, word: &str) -> Option<f64> {
-        let plain = word.parse::<f64>().ok().filter(|number| number.is_finite() && number.to_string() == word);
+        let plain =
+            word.parse::<f64>().ok().filter(|number| number.is_finite() && number.to_string() == word);
         plain.or_else(|| self.language.numerals.value(word).filter(|_| !word.starts_with('0')))
     }
 

@@ -1,16 +1,16 @@
 //! Answers a recogniser's hypotheses from one session.
 
 use super::command::Command;
-use super::interpreter::{Candidate, Interpreter};
-use super::{paths, tags};
-use serde_json::{Map, Value};
 use super::hypothesis::{Alternative, Hypothesis};
+use super::interpreter::{Candidate, Interpreter};
 use super::spelling::Spelling;
+use super::{paths, tags};
 use crate::Options;
 use crate::model::{Format, Grammar, Lattice, Reading};
 use crate::query::{Next, Rejection};
 use crate::session::{Session, State, Status};
 use chartlog_rules::Diagnostic;
+use serde_json::{Map, Value};
 
 /// What a [`Listener`] drops from a hypothesis, and what it puts in a reply.
 #[derive(Clone, Debug)]
@@ -32,7 +32,14 @@ pub struct ListenerOptions {
 
 impl Default for ListenerOptions {
     fn default() -> Self {
-        Self { skip: Vec::new(), next: false, best: 1, context: Map::new(), min_confidence: 0.6, exact: false }
+        Self {
+            skip: Vec::new(),
+            next: false,
+            best: 1,
+            context: Map::new(),
+            min_confidence: 0.6,
+            exact: false,
+        }
     }
 }
 
@@ -77,7 +84,9 @@ impl Listener {
         grammar.check_words("listening")?;
         let ListenerOptions { skip, context, min_confidence, exact, .. } = listening;
         if !(0.0..=1.0).contains(min_confidence) {
-            return Err(Diagnostic::error(format!("a confidence lies between 0 and 1, and {min_confidence} does not")));
+            return Err(Diagnostic::error(format!(
+                "a confidence lies between 0 and 1, and {min_confidence} does not"
+            )));
         }
         let interpreter = || Interpreter::new(grammar.clone(), options, skip, context.clone(), !exact);
         Ok(Self {

@@ -35,7 +35,8 @@ pub(super) struct Preference {
 /// Nothing, if the block's conditions fail.
 pub(super) fn of_templates(derivation: &Derivation, given: &Fields) -> Option<Meaning> {
     let (speech, utterance) = (&derivation.grammar.speech, derivation.utterance);
-    let (category, block) = derivation.constituents.iter().find_map(|it| speech.blocks.get_key_value(it.category))?;
+    let (category, block) =
+        derivation.constituents.iter().find_map(|it| speech.blocks.get_key_value(it.category))?;
     let is_said = |keyword: &String| {
         text::tokens(keyword, speech.unspaced).iter().all(|token| utterance.keys.contains(&key(&token.text)))
     };
@@ -45,7 +46,9 @@ pub(super) fn of_templates(derivation: &Derivation, given: &Fields) -> Option<Me
     let length = |words: Range<usize>| derivation.text(words).chars().count();
     let mut meaning = Meaning { intent: block.intent.to_string(), ..Meaning::default() };
     let mut preference = Preference { intent: meaning.intent.clone(), ..Preference::default() };
-    preference.places.extend(category.split(['<', '>']).nth(1).and_then(|number| number.parse::<usize>().ok()));
+    preference
+        .places
+        .extend(category.split(['<', '>']).nth(1).and_then(|number| number.parse::<usize>().ok()));
     let mut context = given.clone();
     for constituent in &derivation.constituents {
         let Some(slot) = speech.slots.get(constituent.category) else { continue };

@@ -40,7 +40,8 @@ fn note<'a>(grammar: &Grammar, tokens: &'a [String]) -> Option<(usize, &'a str)>
         };
         inside.push(last);
         // The grammar's own words are taken as said, in any brackets but square ones.
-        let is_said = |word: &&str| word.is_empty() || grammar.knows(word) || grammar.knows(&word.to_lowercase());
+        let is_said =
+            |word: &&str| word.is_empty() || grammar.knows(word) || grammar.knows(&word.to_lowercase());
         // Vosk writes `[unk]` for a word that was said, but that it does not know.
         let is_unknown = inside.concat().eq_ignore_ascii_case("unk");
         return (!is_unknown && (closer == ']' || !inside.iter().all(is_said))).then_some((at + 1, after));

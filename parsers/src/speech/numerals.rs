@@ -94,8 +94,11 @@ impl Numerals {
             _ => rule,
         };
         let (quotient, remainder) = (whole / divisor, whole % divisor);
-        let rule = match rule.split_once('[').and_then(|(before, rest)| Some((before, rest.split_once(']')?))) {
-            Some((before, (_, after))) if remainder == 0 && least % divisor == 0 => format!("{before}{after}"),
+        let rule = match rule.split_once('[').and_then(|(before, rest)| Some((before, rest.split_once(']')?)))
+        {
+            Some((before, (_, after))) if remainder == 0 && least % divisor == 0 => {
+                format!("{before}{after}")
+            }
             _ => rule.to_owned(),
         };
         self.fill(name, &rule, [quotient as f64, remainder as f64, number], depth)
@@ -122,7 +125,8 @@ impl Numerals {
                 }
                 continue;
             };
-            texts = texts.iter().flat_map(|text| endings.iter().map(move |it| format!("{text}{it}"))).collect();
+            texts =
+                texts.iter().flat_map(|text| endings.iter().map(move |it| format!("{text}{it}"))).collect();
         }
         Some(texts)
     }
@@ -173,7 +177,8 @@ mod tests {
 
     #[test]
     fn a_separator_is_read_as_the_language_has_it() {
-        let values = |language| ["2,700", "2.700", "20,5", "-.5", "1.2.3"].map(|it| Numerals::new(language).value(it));
+        let values =
+            |language| ["2,700", "2.700", "20,5", "-.5", "1.2.3"].map(|it| Numerals::new(language).value(it));
         assert_eq!(values("en"), [Some(2700.0), Some(2.7), Some(20.5), Some(-0.5), None]);
         assert_eq!(values("de"), [Some(2.7), Some(2700.0), Some(20.5), Some(-0.5), None]);
     }

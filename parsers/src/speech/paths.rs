@@ -49,13 +49,18 @@ pub(super) fn likeliest(lattice: &Lattice, grammar: &Grammar) -> Vec<(String, f6
     let mut steps: Vec<Vec<Step>> = (0..lattice.nodes).map(|_| Vec::new()).collect();
     for link in &lattice.links {
         let word = link.word.as_ref().and_then(|word| spoken_word(grammar, word));
-        steps[link.from].push(Step { to: link.to, word, chance: (link.weight + rest[link.to] - rest[link.from]).exp() });
+        steps[link.from].push(Step {
+            to: link.to,
+            word,
+            chance: (link.weight + rest[link.to] - rest[link.from]).exp(),
+        });
     }
     // A text is never likelier than its prefix, so the likeliest prefix is extended first.
     let mut prefixes = vec![(1.0, String::new(), Standing::from([(0, 1.0)]))];
     let mut texts: Vec<(String, f64)> = Vec::new();
     for _ in 0..MOST_STEPS {
-        let Some(best) = (0..prefixes.len()).max_by(|&a, &b| f64::total_cmp(&prefixes[a].0, &prefixes[b].0)) else {
+        let Some(best) = (0..prefixes.len()).max_by(|&a, &b| f64::total_cmp(&prefixes[a].0, &prefixes[b].0))
+        else {
             break;
         };
         let (chance, text, mut standing) = prefixes.swap_remove(best);
@@ -66,7 +71,8 @@ pub(super) fn likeliest(lattice: &Lattice, grammar: &Grammar) -> Vec<(String, f6
         for _ in 0..MOST_STEPS + lattice.nodes {
             let Some((node, here)) = standing.pop_first() else { break };
             ended += here * (ending[node] - rest[node]).exp();
-            for Step { to, word, chance } in steps[node].iter().filter(|step| here * step.chance > NEGLIGIBLE) {
+            for Step { to, word, chance } in steps[node].iter().filter(|step| here * step.chance > NEGLIGIBLE)
+            {
                 let place = word.as_ref().map_or(&mut standing, |word| next.entry(word).or_default());
                 *place.entry(*to).or_default() += here * chance;
             }

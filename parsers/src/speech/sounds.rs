@@ -24,13 +24,15 @@ const VOWELS: &str = "aeiouAEIOUQW";
 /// Sounds that are lost most easily.
 const WEAK: &str = "hrwyl";
 /// Sounds that are confused often, and then less often.
-const CLOSE: [&str; 14] = ["pb", "td", "kg", "fv", "sz", "mn", "Cj", "CS", "Ss", "Tf", "bv", "iE", "oOQ", "uU"];
+const CLOSE: [&str; 14] =
+    ["pb", "td", "kg", "fv", "sz", "mn", "Cj", "CS", "Ss", "Tf", "bv", "iE", "oOQ", "uU"];
 const ALIKE: [&str; 8] = ["ptk", "bdg", "fsTSh", "vzT", "lrwy", "Tt", "Ct", "nl"];
 
 pub(super) fn of(word: &str, is_english: bool) -> Vec<char> {
     let letters = word.nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c));
     let letters: String = letters.collect();
-    let mut sounds = if is_english && letters.is_ascii() { english(&letters) } else { letters.chars().collect() };
+    let mut sounds =
+        if is_english && letters.is_ascii() { english(&letters) } else { letters.chars().collect() };
     sounds.dedup();
     sounds
 }
@@ -54,7 +56,8 @@ fn english(word: &str) -> Vec<char> {
         let is_first_vowel = !bytes[..at].iter().copied().any(is_vowel);
         let is_long = rest.bytes().next().is_some_and(|next| !is_vowel(next))
             && matches!(&rest[1..], "e" | "es" | "ed" | "er" | "ers" | "ing");
-        let is_silent = rest.is_empty() || matches!(rest, "s" | "d") && at > 0 && !b"td".contains(&bytes[at - 1]);
+        let is_silent =
+            rest.is_empty() || matches!(rest, "s" | "d") && at > 0 && !b"td".contains(&bytes[at - 1]);
         match letter {
             b'e' if is_silent && !is_first_vowel => {}
             b'e' if rest.is_empty() => sounds.push('E'),
@@ -70,7 +73,12 @@ fn english(word: &str) -> Vec<char> {
         at += 1;
     }
     // An `r` that no vowel follows only colours the vowel before it, and in many accents not even that.
-    let is_heard = |&at: &usize| k("RHOTIC", 0.0) > 0.0 || sounds[at] != 'r' || at == 0 || sounds.get(at + 1).is_some_and(|&it| VOWELS.contains(it));
+    let is_heard = |&at: &usize| {
+        k("RHOTIC", 0.0) > 0.0
+            || sounds[at] != 'r'
+            || at == 0
+            || sounds.get(at + 1).is_some_and(|&it| VOWELS.contains(it))
+    };
     (0..sounds.len()).filter(is_heard).map(|at| sounds[at]).collect()
 }
 
@@ -95,7 +103,9 @@ impl Confusions {
                 _ => 1.3,
             }
         };
-        Self::new(substitution, |c| if VOWELS.contains(c) || WEAK.contains(c) { k("WEAK", 0.55) as f32 } else { k("GAP", 0.8) as f32 })
+        Self::new(substitution, |c| {
+            if VOWELS.contains(c) || WEAK.contains(c) { k("WEAK", 0.55) as f32 } else { k("GAP", 0.8) as f32 }
+        })
     }
 
     pub fn of_letters() -> Self {
@@ -105,8 +115,13 @@ impl Confusions {
     fn new(substitution: impl Fn(char, char) -> f32, gap: impl Fn(char) -> f32) -> Self {
         let ascii = || (0..128_u8).map(char::from);
         let pairs = ascii().flat_map(|a| ascii().map(move |b| (a, b)));
-        let cost = |(a, b): (char, char)| if a.is_alphabetic() && b.is_alphabetic() { substitution(a, b) } else { 1.3 };
-        Self { substitutions: pairs.map(cost).collect(), gaps: std::array::from_fn(|c| gap(char::from(c as u8))) }
+        let cost = |(a, b): (char, char)| {
+            if a.is_alphabetic() && b.is_alphabetic() { substitution(a, b) } else { 1.3 }
+        };
+        Self {
+            substitutions: pairs.map(cost).collect(),
+            gaps: std::array::from_fn(|c| gap(char::from(c as u8))),
+        }
     }
 
     pub fn substitution(&self, a: char, b: char) -> f32 {
@@ -134,6 +149,10 @@ pub(super) fn are_transposed(a: &[char], b: &[char]) -> bool {
 }
 
 pub(super) fn k(name: &str, default: f64) -> f64 {
-    static K: std::sync::LazyLock<rustc_hash::FxHashMap<String, f64>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    static K: std::sync::LazyLock<rustc_hash::FxHashMap<String, f64>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
     K.get(name).copied().unwrap_or(default)
 }

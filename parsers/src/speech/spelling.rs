@@ -28,11 +28,13 @@ fn trimmed(word: &str) -> &str {
 
 /// `Twenty-one` and `well...stop` have two parts, but `2.5` and `-5` have one.
 fn parts(token: &str) -> Vec<&str> {
-    let numbers = text::tokens(token, false).into_iter().filter(|it| it.text.ends_with(|c: char| c.is_ascii_digit()));
+    let numbers =
+        text::tokens(token, false).into_iter().filter(|it| it.text.ends_with(|c: char| c.is_ascii_digit()));
     let numbers: Vec<_> = numbers.map(|number| number.span).collect();
     let (mut parts, mut start) = (Vec::new(), 0);
     for (at, mark) in token.match_indices(['-', '–', '—', '…', '.', ',']) {
-        if !numbers.get(numbers.partition_point(|number| number.end <= at)).is_some_and(|it| it.contains(&at)) {
+        if !numbers.get(numbers.partition_point(|number| number.end <= at)).is_some_and(|it| it.contains(&at))
+        {
             parts.push(&token[start..at]);
             start = at + mark.len();
         }

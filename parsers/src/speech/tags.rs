@@ -64,7 +64,8 @@ impl<'a> Tag<'a> {
         if is_name(text) {
             return Some(Self::Slot(text, None));
         }
-        if let Some((name, value)) = text.split_once(['=', ':']).map(|(name, value)| (name.trim(), value.trim()))
+        if let Some((name, value)) =
+            text.split_once(['=', ':']).map(|(name, value)| (name.trim(), value.trim()))
             && is_name(name)
             && name != "out"
         {
@@ -96,7 +97,8 @@ pub(super) fn unread_script(grammar: &Grammar) -> Option<Diagnostic> {
     };
     let scripts = grammar.groups.iter().filter(|(category, _)| is_script(category));
     let first = scripts.flat_map(|(_, group)| group.values()).min_by_key(|entry| entry.rank)?;
-    let warning = first.place.error("scripts are not run, so this tag and any like it give no slot").into_warning();
+    let warning =
+        first.place.error("scripts are not run, so this tag and any like it give no slot").into_warning();
     Some(warning.with_help("write {slot} or {slot=value}, or assign a constant or `rules.name` to `out`"))
 }
 

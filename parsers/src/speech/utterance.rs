@@ -171,7 +171,8 @@ impl<'a> Utterance<'a> {
             let (to, words) = (Node::before(end), lexicon.words(&self.keys[at..end].join(" ")));
             // Of `US` and `us`, or of `what's` and `whats`, the one that was written comes first.
             let written = self.between(from, to);
-            let exact = [written, &self.tokens[at].text].map(|it| words.iter().find(|word| word[..] == it[..]));
+            let exact =
+                [written, &self.tokens[at].text].map(|it| words.iter().find(|word| word[..] == it[..]));
             let exact = exact.into_iter().flatten().next();
             for word in exact.into_iter().chain(words.iter().filter(|&word| Some(word) != exact)) {
                 let cost = if exact.is_none_or(|exact| exact == word) { 0.0 } else { RESPELLING_COST };
@@ -183,7 +184,9 @@ impl<'a> Utterance<'a> {
             }
         }
         let cost = if lexicon.words(&self.keys[at]).is_empty() { 0.0 } else { RESPELLING_COST };
-        for (sign, name) in lexicon.language.signs.iter().flat_map(|&(sign, name)| [(sign, name), (name, sign)]) {
+        for (sign, name) in
+            lexicon.language.signs.iter().flat_map(|&(sign, name)| [(sign, name), (name, sign)])
+        {
             if self.keys[at] == sign {
                 for word in lexicon.words(name) {
                     self.add(from, Node::before(at + 1), Some(word), Kind::Heard, cost);
@@ -198,10 +201,13 @@ impl<'a> Utterance<'a> {
 
     /// Reads the longest number that begins at a token, and returns where it ends.
     fn add_number(&mut self, at: usize, is_word: bool) -> usize {
-        let (lexicon, from, cost) = (self.lexicon, Node::before(at), if is_word { RESPELLING_COST } else { 0.0 });
+        let (lexicon, from, cost) =
+            (self.lexicon, Node::before(at), if is_word { RESPELLING_COST } else { 0.0 });
         let (mut found, mut letters) = (self.digits(at).map(|number| (number, at + 1, false)), String::new());
-        let is_spelled = |token: &&String| token.starts_with(|c: char| c.is_alphanumeric() && !c.is_ascii_digit());
-        for (end, token) in (at + 1..).zip(self.keys[at..].iter().take(LONGEST_NUMBER).take_while(is_spelled)) {
+        let is_spelled =
+            |token: &&String| token.starts_with(|c: char| c.is_alphanumeric() && !c.is_ascii_digit());
+        for (end, token) in (at + 1..).zip(self.keys[at..].iter().take(LONGEST_NUMBER).take_while(is_spelled))
+        {
             letters.push_str(&squashed(token));
             found = lexicon.spelled(&letters).map(|number| (number, end, true)).or(found);
         }
@@ -247,9 +253,13 @@ impl<'a> Utterance<'a> {
 
     /// Takes a word apart where the templates write a list against a text.
     fn add_pieces(&mut self, at: usize) {
-        let (affixes, lexicon, token) = (&self.grammar.speech.affixes, self.lexicon, self.tokens[at].text.clone());
+        let (affixes, lexicon, token) =
+            (&self.grammar.speech.affixes, self.lexicon, self.tokens[at].text.clone());
         let has_affixes = affixes.compounds || !affixes.prefixes.is_empty() || !affixes.suffixes.is_empty();
-        if !has_affixes || token.chars().count() > LONGEST_COMPOUND || token.contains(|c: char| c.is_ascii_digit()) {
+        if !has_affixes
+            || token.chars().count() > LONGEST_COMPOUND
+            || token.contains(|c: char| c.is_ascii_digit())
+        {
             return;
         }
         let piece = |start: usize, end: usize| token[start..end].trim_matches('\'');
@@ -258,7 +268,9 @@ impl<'a> Utterance<'a> {
         let mut cuts = Vec::new();
         for cut in bytes().skip(1) {
             let is_bound = affixes.prefixes.contains(piece(0, cut))
-                || bytes().chain([token.len()]).any(|end| end > cut && affixes.suffixes.contains(piece(cut, end)));
+                || bytes()
+                    .chain([token.len()])
+                    .any(|end| end > cut && affixes.suffixes.contains(piece(cut, end)));
             cuts.extend((is_bound || affixes.compounds).then_some(cut));
         }
         let node = |byte: usize| match byte {

@@ -107,14 +107,22 @@ impl Style {
 
 /// Replaces the file at `path` in one step, keeping its permissions and any symbolic link to it.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    replace(path, bytes).map_err(|error| unwritable(path, &error))
+    stream_atomically(path, &mut |file| file.write_all(bytes))
 }
 
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// The same with a content that is written a piece at a time.
+pub fn stream_atomically(
+    path: &Path,
+    write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Diagnostic> {
+    replace(path, write).map_err(|error| unwritable(path, &error))
+}
+
+fn replace(path: &Path, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     match &existing {
         // A pipe or a device must be written to, not replaced.
-        Some(metadata) if !metadata.is_file() => return fs::write(path, bytes),
+        Some(metadata) if !metadata.is_file() => return write(&mut File::create(path)?),
         Some(metadata) if metadata.permissions().readonly() => {
             return Err(io::ErrorKind::PermissionDenied.into());
         }
@@ -127,7 +135,7 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if let Some(metadata) = existing {
         draft.as_file().set_permissions(metadata.permissions())?;
     }
-    draft.write_all(bytes)?;
+    write(&mut draft)?;
     draft.as_file().sync_all()?;
     draft.persist(&target)?;
     Ok(())

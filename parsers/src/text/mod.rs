@@ -11,7 +11,7 @@ mod spoken;
 mod tokens;
 
 pub use encoding::Encoding;
-pub use file::{Document, Style, read, write_atomically};
+pub use file::{Document, Style, read, stream_atomically, write_atomically};
 pub use lines::{Line, Lines};
 pub use normal::{clean, words};
 pub(crate) use normal::{error_at, fields, lines_of, span_of, unix_line_ends};

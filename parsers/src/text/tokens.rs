@@ -111,7 +111,7 @@ fn mark<'a>(before: &str, rest: &'a str) -> Option<(usize, &'a str)> {
     let opens = !after.is_empty()
         && (before.is_empty() || before.ends_with(['(', '[', '{', '-', '—', '"', '“', '‘', '`']));
     let token = match first {
-        "\"" if opens && !(before.ends_with(['-', '—']) && !after.starts_with(char::is_alphanumeric)) => {
+        "\"" if opens && (!before.ends_with(['-', '—']) || after.starts_with(char::is_alphanumeric)) => {
             "``"
         }
         "\"" => "''",

@@ -2,9 +2,9 @@
 
 mod layout;
 
-use super::cluster::ClusterFlags;
 use super::flags::{GrammarFlags, how_many};
 use super::output::{Outcome, remark, report, say};
+use super::runtime::RuntimeFlags;
 use super::sentences::{Item, Sentences};
 use chartlog::{
     Error, ItemTable, Measure, Parser, Prefixes, SemiringKind, UnknownWords, Wanted, surprisal_svg,
@@ -44,7 +44,7 @@ pub struct Arguments {
     #[command(flatten)]
     flags: GrammarFlags,
     #[command(flatten)]
-    cluster: ClusterFlags,
+    runtime: RuntimeFlags,
 }
 
 /// The sums over the sentences that have a probability.
@@ -59,7 +59,7 @@ struct Totals {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let flags = &arguments.flags;
-    let (grammar, options) = arguments.cluster.join_with_grammar(&arguments.grammar, flags)?;
+    let (grammar, options) = arguments.runtime.start(&arguments.grammar, flags, Parser::prefix_plan)?;
     if options.semiring == SemiringKind::Counting {
         let error = Error::error("`prefix` gives weights, not counts");
         return Err(error.with_help("`parse` and `session` count derivations").into());

@@ -7,4 +7,4 @@ mod fixpoint;
 mod update;
 
 pub use evaluator::CellEvaluator;
-pub use update::CellUpdate;
+pub use update::{CellUpdate, Dirty, DirtyKey};

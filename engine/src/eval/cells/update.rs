@@ -27,14 +27,14 @@ const MANY_ROWS: usize = 256;
 
 /// Dirty keys are computed in the order of these fields.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct DirtyKey {
-    stratum: usize,
-    order: Order,
-    address: CellAddress,
+pub struct DirtyKey {
+    pub stratum: usize,
+    pub order: Order,
+    pub address: CellAddress,
 }
 
 #[derive(Default)]
-struct Dirty {
+pub struct Dirty {
     queue: BinaryHeap<Reverse<DirtyKey>>,
     members: FxHashSet<CellAddress>,
     /// Whether a new weight was kept from a deferred group.
@@ -63,7 +63,12 @@ impl Dirty {
         Ok(())
     }
 
-    fn pop(&mut self) -> Option<DirtyKey> {
+    /// The key that is to be computed next.
+    pub fn peek(&self) -> Option<&DirtyKey> {
+        self.queue.peek().map(|Reverse(next)| next)
+    }
+
+    pub fn pop(&mut self) -> Option<DirtyKey> {
         let Reverse(next) = self.queue.pop()?;
         self.members.remove(&next.address);
         Some(next)
@@ -96,18 +101,30 @@ impl CellUpdate<'_> {
             computed(address);
             let stores = Stores { plan: self.plan, shared: self.shared, local: chart };
             let new = self.evaluator.compute(self.interner, self.budget, stores, address, order)?;
-            let old = chart.directories()[address.group].get(&address.key);
-            if old.map(|cell| &cell.blocks) == new.as_ref().map(|cell| &cell.blocks) {
-                continue;
-            }
-            // A clause may read the cell twice, so each version looks for its readers while it is in place.
-            self.follow_cell(chart, &mut dirty, address, new.as_ref(), false)?;
-            chart.set_cell(address, new);
-            self.follow_cell(chart, &mut dirty, address, chart.last_replaced_cell(), true)?;
-            self.budget.check_memory(chart.cell_bytes())?;
+            self.replace(chart, &mut dirty, address, new)?;
         }
         chart.overdue.cells |= dirty.is_overdue;
         Ok(())
+    }
+
+    /// Puts a cell in the chart and marks what it feeds, unless it is as it was. It says which.
+    pub fn replace(
+        &mut self,
+        chart: &mut Chart,
+        dirty: &mut Dirty,
+        address: CellAddress,
+        new: Option<Cell>,
+    ) -> Result<bool, Stop> {
+        let old = chart.directories()[address.group].get(&address.key);
+        if old.map(|cell| &cell.blocks) == new.as_ref().map(|cell| &cell.blocks) {
+            return Ok(false);
+        }
+        // A clause may read the cell twice, so each version looks for its readers while it is in place.
+        self.follow_cell(chart, dirty, address, new.as_ref(), false)?;
+        chart.set_cell(address, new);
+        self.follow_cell(chart, dirty, address, chart.last_replaced_cell(), true)?;
+        self.budget.check_memory(chart.cell_bytes())?;
+        Ok(true)
     }
 
     /// Marks every cell of the deferred groups.
@@ -136,7 +153,8 @@ impl CellUpdate<'_> {
         join
     }
 
-    fn follow_tables(&mut self, chart: &Chart, dirty: &mut Dirty) -> Flow {
+    /// Marks the keys that the changes to tables feed.
+    pub fn follow_tables(&mut self, chart: &Chart, dirty: &mut Dirty) -> Flow {
         let (plan, shared) = (self.plan, self.shared);
         if chart.is_fresh() {
             for (id, clause) in plan.clauses.iter_enumerated() {

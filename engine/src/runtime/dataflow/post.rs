@@ -4,7 +4,8 @@
 //! each worker's input ── exchange by addressee ── that worker's mailbox
 //! ```
 //!
-//! A worker empties its mailbox between the steps of the dataflow, never inside an operator.
+//! A worker empties its mailbox between the steps of the dataflow, never inside an operator. So it
+//! can build other dataflows for a request, and step them.
 
 use super::host::{Host, Reply, Request};
 use super::wait::receive;
@@ -70,7 +71,8 @@ pub fn serve(worker: &mut Worker, rounds: &Receiver<Round>, replies: &Sender<Opt
     let (mut post, mut host, me) = (Post::new(worker), Host::default(), WorkerId::new(worker.index()));
     if me != 0 {
         while let Message::Request(request) = post.receive(worker) {
-            post.send(worker, [(WorkerId::new(0), Message::Reply(me, host.handle(request)))]);
+            let reply = host.handle(worker, request);
+            post.send(worker, [(WorkerId::new(0), Message::Reply(me, reply))]);
         }
         return;
     }
@@ -79,7 +81,7 @@ pub fn serve(worker: &mut Worker, rounds: &Receiver<Round>, replies: &Sender<Opt
         let awaited = others.len();
         post.send(worker, others.into_iter().map(|(to, request)| (to, Message::Request(request))));
         for (_, request) in own {
-            _ = replies.send(Some((me, host.handle(request))));
+            _ = replies.send(Some((me, host.handle(worker, request))));
         }
         for _ in 0..awaited {
             let Message::Reply(from, reply) = post.receive(worker) else {

@@ -9,15 +9,15 @@
 //! | 1 | updated | undone |
 //! | 2 | passes a limit | undone, and reported as the fault |
 
-use super::answers::answer;
-use super::evaluator::Evaluator;
+use super::evaluator::{Compiled, Evaluator};
 use super::garbage::Collector;
-use super::report::report;
 use crate::base::{Fault, RelationId, Row};
-use crate::eval::Timing;
+use crate::eval::{Stores, Timing};
 use crate::plan::{Plan, Setup};
+use crate::runtime::answers::answer;
 use crate::runtime::packed::Facts;
 use crate::runtime::protocol::{Answer, Answers, Ask, Outcome, Question, Space, Update};
+use crate::runtime::report::report;
 use crate::store::{CellAddress, Chart};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -142,7 +142,13 @@ impl Worker {
         let Self { evaluator, shared, .. } = self;
         match evaluator.update_shared(shared, facts) {
             Ok(()) if self.is_quiet => {}
-            Ok(()) => report(evaluator, Space::SHARED, shared, &mut outcome.reports),
+            Ok(()) => report(
+                evaluator.plan(shared),
+                &evaluator.interner,
+                Space::SHARED,
+                shared,
+                &mut outcome.reports,
+            ),
             Err(stop) => outcome.faults.push((Space::SHARED, evaluator.fault(stop, shared))),
         }
     }
@@ -163,7 +169,7 @@ impl Worker {
             computed.truncate(before);
         }
         if !self.is_quiet {
-            report(evaluator, space, chart, &mut outcome.reports);
+            report(evaluator.plan(chart), &evaluator.interner, space, chart, &mut outcome.reports);
         }
         self.updated.push(space);
     }
@@ -179,8 +185,16 @@ impl Worker {
     fn answer(&mut self, question: &Question) -> Result<Answer, Fault> {
         let chart = self.spaces.get(&question.space).unwrap_or(&self.shared);
         if !matches!(question.ask, Ask::Computed) {
-            return answer(&mut self.evaluator, &self.shared, chart, question)
-                .map_err(|stop| self.evaluator.fault(stop, chart));
+            let Evaluator { interner, budget, compiled, .. } = &mut self.evaluator;
+            let Compiled { plan, cells } = &mut compiled[usize::from(chart.is_unkeyed)];
+            return answer(
+                interner,
+                budget,
+                cells,
+                Stores { plan, shared: &self.shared, local: chart },
+                question,
+            )
+            .map_err(|stop| self.evaluator.fault(stop, chart));
         }
         let plan = self.evaluator.plan(chart);
         let computed = self.computed.iter().filter(|(space, _)| *space == question.space);

@@ -25,7 +25,8 @@ fn is_grouped(field: &str) -> bool {
 
 /// Whether a blank line is followed by a lone field and then by an arc, as between two of Kaldi's lattices.
 fn has_blocks(lines: &[&str]) -> bool {
-    let lines: Vec<_> = lines.iter().skip_while(|line| line.is_empty()).map(|line| fields(line).len()).collect();
+    let lines: Vec<_> =
+        lines.iter().skip_while(|line| line.is_empty()).map(|line| fields(line).len()).collect();
     lines.windows(3).any(|widths| matches!(widths, [0, 1, (3..)]))
 }
 
@@ -100,7 +101,9 @@ fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Parsed<Vec<Row<'
     // Four fields are an acceptor's arc with a cost, or a transducer's without one.
     let transducer = has_width(5)
         || !has_width(3)
-            && (fours.clone().any(|(_, last)| last.parse::<f64>().is_err() && !(kaldi && last.contains(',')))
+            && (fours
+                .clone()
+                .any(|(_, last)| last.parse::<f64>().is_err() && !(kaldi && last.contains(',')))
                 || fours.all(|(label, last)| is_integer(label) && is_integer(last)));
     let row = |(line, fields): &(&'a str, Vec<&'a str>)| {
         let (arc, cost) = match fields[1..] {

@@ -211,7 +211,8 @@ fn lattice(source: &Source, all: Vec<Fields>, options: &LatticeOptions) -> Parse
         let ((from, _), (to, word)) = (end(&["S", "START"])?, end(&["E", "END"])?);
         let link = scales.link(fields, from, to, fields.word().unwrap_or(word))?;
         match &posteriors {
-            Some(scores) => links.extend(link.map(|it| Link { weight: scores[at], ..it }).filter(|it| it.weight.is_finite())),
+            Some(scores) => links
+                .extend(link.map(|it| Link { weight: scores[at], ..it }).filter(|it| it.weight.is_finite())),
             None => links.extend(link),
         }
         left.insert(from);

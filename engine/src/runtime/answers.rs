@@ -1,28 +1,25 @@
 //! Questions about a chart that is up to date. None of them changes it.
 
-use super::evaluator::{Compiled, Evaluator};
-use crate::base::{RelationId, Row, Terms, Value, Values};
-use crate::eval::{Interner, Stop, Stores};
+use super::packed::Sorted;
+use super::protocol::{Answer, Ask, Question};
+use crate::base::{Budget, RelationId, Row, Terms, Value, Values};
+use crate::eval::{CellEvaluator, Interner, Stop, Stores};
 use crate::proof::Explorer;
-use crate::runtime::packed::Sorted;
-use crate::runtime::protocol::{Answer, Ask, Question};
 use crate::semiring::{Weight, Weights};
-use crate::store::{CellAddress, Chart, Order, Stamp};
+use crate::store::{CellAddress, Order, Stamp};
 use chartlog_rules::Term;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub fn answer(
-    evaluator: &mut Evaluator,
-    shared: &Chart,
-    chart: &Chart,
+    interner: &mut Interner,
+    budget: &mut Budget,
+    cells: &mut CellEvaluator,
+    stores: Stores<'_>,
     question: &Question,
 ) -> Result<Answer, Stop> {
-    evaluator.budget.restart();
-    let values = evaluator.interner.terms.intern_all(&question.row);
-    let Evaluator { interner, budget, compiled, .. } = evaluator;
-    let Compiled { plan, cells } = &mut compiled[usize::from(chart.is_unkeyed)];
-    let (stores, relation) = (Stores { plan, shared, local: chart }, question.relation);
+    budget.restart();
+    let (plan, relation, values) = (stores.plan, question.relation, interner.terms.intern_all(&question.row));
     if matches!(question.ask, Ask::IsFact) {
         let facts = stores.table(plan.facts[relation]);
         return Ok(Answer::IsFact(values.is_ok_and(|values| facts.find_live(&values).is_some())));
@@ -30,7 +27,7 @@ pub fn answer(
     if matches!(question.ask, Ask::Sorted) {
         return Ok(Answer::Sorted(sorted(interner, stores, relation)));
     }
-    let mut list = List { given: values?, last: Values::new(), terms: Vec::new(), weights: Vec::new() };
+    let mut list = List::new(values?);
     if !matches!(question.ask, Ask::Rows) {
         let mut explorer = Explorer::new(interner, budget, stores, Row { relation, values: list.given });
         explorer.names_derived = !matches!(question.ask, Ask::BestFacts(_));
@@ -66,17 +63,12 @@ pub fn answer(
             }
         }
     }
-    Ok(Answer::Rows(list.terms, list.weights))
+    Ok(list.finish())
 }
 
 fn sorted(interner: &Interner, stores: Stores<'_>, relation: RelationId) -> Sorted {
-    let (mut values, mut codes) = (IndexSet::<Value, FxBuildHasher>::default(), Vec::new());
-    let (mut weights, mut count) = (Weights::default(), 0);
-    let mut push = |row: &[Value], weight| {
-        codes.extend(row.iter().map(|&value| values.insert_full(value).0 as u32));
-        weights.set(count, weight);
-        count += 1;
-    };
+    let mut sorter = Sorter::default();
+    let mut push = |row: &[Value], weight| sorter.push(row, weight);
     if stores.plan.relations[relation].location.is_some() {
         for cell in stores.directory(relation).cells() {
             interner.each_row(stores.plan, relation, cell, &mut push);
@@ -87,11 +79,37 @@ fn sorted(interner: &Interner, stores: Stores<'_>, relation: RelationId) -> Sort
             push(row, table.weight(id));
         }
     }
-    Sorted::new(values.into_iter().map(|value| interner.terms.term(value)).collect(), codes, weights, count)
+    sorter.finish(&interner.terms)
+}
+
+/// Gathers rows to be sorted.
+#[derive(Default)]
+pub struct Sorter {
+    values: IndexSet<Value, FxBuildHasher>,
+    codes: Vec<u32>,
+    weights: Weights,
+    count: usize,
+}
+
+impl Sorter {
+    pub fn push(&mut self, row: &[Value], weight: Weight) {
+        self.codes.extend(row.iter().map(|&value| self.values.insert_full(value).0 as u32));
+        self.weights.set(self.count, weight);
+        self.count += 1;
+    }
+
+    pub fn finish(self, terms: &Terms) -> Sorted {
+        Sorted::new(
+            self.values.into_iter().map(|value| terms.term(value)).collect(),
+            self.codes,
+            self.weights,
+            self.count,
+        )
+    }
 }
 
 /// The rows that start with the `given` columns, without those.
-struct List {
+pub struct List {
     given: Values,
     last: Values,
     terms: Vec<Term>,
@@ -99,7 +117,15 @@ struct List {
 }
 
 impl List {
-    fn push(&mut self, terms: &Terms, row: &[Value], weight: Weight) {
+    pub fn new(given: Values) -> Self {
+        Self { given, last: Values::new(), terms: Vec::new(), weights: Vec::new() }
+    }
+
+    pub fn finish(self) -> Answer {
+        Answer::Rows(self.terms, self.weights)
+    }
+
+    pub fn push(&mut self, terms: &Terms, row: &[Value], weight: Weight) {
         let Some(rest) = row.strip_prefix(&self.given[..]) else { return };
         for (column, &value) in rest.iter().enumerate() {
             // Neighbouring rows often have a column in common, which need not be built twice.

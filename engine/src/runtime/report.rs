@@ -1,13 +1,13 @@
 //! Lists the watched rows that an update changed. The chart's undo log says which those are.
 
-use super::evaluator::Evaluator;
+use super::protocol::{Report, Space};
 use crate::base::{RelationId, Value};
-use crate::runtime::protocol::{Report, Space};
+use crate::eval::Interner;
+use crate::plan::Plan;
 use crate::semiring::Weight;
 use crate::store::Chart;
 
-pub fn report(evaluator: &Evaluator, space: Space, chart: &Chart, reports: &mut Vec<Report>) {
-    let (plan, interner) = (evaluator.plan(chart), &evaluator.interner);
+pub fn report(plan: &Plan, interner: &Interner, space: Space, chart: &Chart, reports: &mut Vec<Report>) {
     let mut push = |relation: RelationId, row: &[Value], weight: Option<Weight>| {
         let row = row.iter().map(|&value| interner.terms.term(value)).collect();
         reports.push(Report { space, relation, row, weight });
