@@ -37,7 +37,7 @@ impl Transformer {
             return;
         }
         let weight = match weighing {
-            Weighing::Drop => Weight::One,
+            Weighing::Drop => factor.clone(),
             Weighing::Cap if self.plan.algebra.is_gain(&weight) => Weight::One,
             Weighing::Keep | Weighing::Cap => self.plan.algebra.times(factor.clone(), weight),
             Weighing::OnlyGains if self.plan.algebra.is_gain(&weight) => Weight::One,
