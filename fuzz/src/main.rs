@@ -11,6 +11,7 @@ mod cli {
     pub mod json;
     pub mod output;
     pub mod protocol;
+    pub mod runtime;
     pub mod sentences;
     pub mod session;
 }

@@ -1,7 +1,7 @@
 //! Aggregates, against values worked out by hand or by plain loops.
 
-use crate::{o, options, run_under, shown};
-use chartlog::{Database, Program, SemiringKind, Term};
+use crate::{o, run_under, runtimes, shown};
+use chartlog::{Database, Options, Program, SemiringKind, Term};
 use rand::rngs::StdRng;
 use rand::{Rng, SeedableRng};
 use std::collections::BTreeSet;
@@ -45,11 +45,15 @@ fn an_aggregate_is_a_condition_and_has_no_weight() {
 
 #[test]
 fn aggregates_follow_updates_and_refusals() {
+    runtimes(SemiringKind::Boolean).iter().for_each(follow_updates);
+}
+
+fn follow_updates(options: &Options) {
     let text = ".input v/3\n.output total, ends\n g(0). g(1). g(2).
         total(G, count { v(G, _, _) }, sum X { v(G, _, X) }) if g(G).
         ends(G, min X { v(G, _, X) }, max X { v(G, _, X) }) if g(G).";
     let program = Program::from_text("p", text).unwrap();
-    let mut database = Database::new(&program, &options(SemiringKind::Boolean)).unwrap();
+    let mut database = Database::new(&program, options).unwrap();
     let (mut facts, mut random) = (BTreeSet::new(), StdRng::seed_from_u64(1));
     for step in 0..400 {
         let mut next = facts.clone();

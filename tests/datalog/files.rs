@@ -184,3 +184,14 @@ fn two_files_read_a_quoted_text_alike() {
     assert_eq!(join(("a.facts", "\"hi\"\nho\n"), ("b.facts", "\"hi\"\tk\nhi\tl\n")), "o(k)");
     assert_eq!(join(("a.facts", "6\" nail\n"), ("b.facts", "\"6\"\" nail\"\tk\n")), "o(k)");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_may_be_a_pipe() {
+    let folder = folder(&[("p.rules", TYPED)]);
+    std::os::unix::fs::symlink("/dev/stdin", folder.path().join("e.csv")).unwrap();
+    let run = |limit, text| crate::run(&folder, &["p.rules", "--facts", ".", "--max-file-size", limit], text);
+    assert_eq!(run("100", "size;city\n7;oslo\n"), ("o(oslo, 7).\n".into(), String::new()));
+    assert!(run("100", "oslo;7\nrome;x\n").1.contains("e.csv:2:1"));
+    assert!(run("100", &"oslo;7\n".repeat(15)).1.contains("--max-file-size"));
+}

@@ -1,6 +1,6 @@
 //! Floats, text, computed weights, and functions that fail.
 
-use crate::{o, options, run_under, shown};
+use crate::{o, run_under, runtimes, shown};
 use chartlog::{Database, Program, SemiringKind, Term};
 
 #[test]
@@ -56,13 +56,14 @@ fn a_function_fails_only_where_the_rest_of_its_rule_holds() {
 #[test]
 fn a_sum_of_floats_is_not_run_backwards() {
     let program = Program::from_text("p", ".input n/1, k/1\no(X + 0.2) :- n(X) if k(_).").unwrap();
-    let mut database = Database::new(&program, &options(SemiringKind::Counting)).unwrap();
+for options in runtimes(SemiringKind::Counting) {
+let mut database = Database::new(&program, &options).unwrap();
     database.insert("n", &[Term::float(0.1).unwrap()], None).unwrap();
     (0..2).for_each(|key| database.insert("k", &[key.into()], None).unwrap());
     database.commit().unwrap();
     database.remove("k", &[0.into()]).unwrap();
     database.commit().unwrap();
-    assert_eq!(shown(&program, &mut database), "1 :: o(0.30000000000000004)");
+    assert_eq!(shown(&program, &mut database), "1 :: o(0.30000000000000004)");}
 }
 
 #[test]

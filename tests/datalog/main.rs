@@ -8,7 +8,7 @@ mod functions;
 mod souffle;
 mod updates;
 
-use chartlog::{Database, Error, Item, Options, Program, SemiringKind, Value};
+use chartlog::{Database, Error, Item, Options, Program, RuntimeKind, SemiringKind, Value};
 use std::io::Write;
 use std::process::{Command, Stdio};
 use tempfile::TempDir;
@@ -17,6 +17,16 @@ fn options(semiring: SemiringKind) -> Options {
     let mut options = Options::default();
     options.semiring = semiring;
     options
+}
+
+/// The embedded runtime, and a dataflow of two workers.
+fn runtimes(semiring: SemiringKind) -> [Options; 2] {
+    [(RuntimeKind::Embedded, 1), (RuntimeKind::Dataflow, 2)].map(|(runtime, workers)| {
+        let mut options = options(semiring);
+        options.runtime = Some(runtime);
+        options.workers = workers;
+        options
+    })
 }
 
 /// Every row of the outputs, as `run` prints it but without the full stops.
@@ -31,9 +41,17 @@ fn shown(program: &Program, database: &mut Database) -> String {
     lines.join(" ")
 }
 
+/// The rows or the error, on which both runtimes must agree.
 fn run_under(semiring: SemiringKind, name: &str, text: &str) -> Result<String, Error> {
     let program = Program::from_text(name, text)?;
-    Ok(shown(&program, &mut Database::new(&program, &options(semiring))?))
+    let [embedded, dataflow] = runtimes(semiring)
+        .map(|options| Database::new(&program, &options).map(|mut database| shown(&program, &mut database)));
+    match (&embedded, &dataflow) {
+        // Of several faults, each may meet another first.
+        (Err(one), Err(other)) => assert_eq!(one.position(), other.position(), "{text}\n{one}\n{other}"),
+        _ => assert_eq!(embedded.as_ref().ok(), dataflow.as_ref().ok(), "{text}"),
+    }
+    embedded
 }
 
 /// The rows of `o`, or the error.

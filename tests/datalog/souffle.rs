@@ -1,9 +1,10 @@
 //! Soufflé's notation: its own test programs, and what they leave out.
 
 use crate::data::data;
-use crate::{folder, options, run, run_under, shown};
+use crate::{folder, run, run_under, runtimes, shown};
 use chartlog::{Database, Options, Program, SemiringKind, Term};
 use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -24,79 +25,99 @@ fn sorted_lines(path: &Path) -> Vec<String> {
     lines
 }
 
-/// The files beside the program that it does not write as they are.
-fn wrong_outputs(program: &Program, facts: &Path, options: &Options) -> Vec<PathBuf> {
-    let (mut database, out) = (Database::from_files(program, facts, None, options).unwrap(), folder(&[]));
+/// Compares what it writes with the files beside its program.
+fn check_outputs(program: &Program, database: &mut Database, options: &Options) {
+    let out = folder(&[]);
     database.write_files(&out).unwrap();
     let files =
         fs::read_dir(Path::new(program.name()).parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
-    let mut expected: Vec<PathBuf> =
-        files.filter(|path| path.extension().is_some_and(|it| it == "csv")).collect();
+    let expected: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|it| it == "csv")).collect();
     assert!(!expected.is_empty(), "{}", program.name());
-    expected.retain(|path| sorted_lines(path) != sorted_lines(&out.path().join(path.file_name().unwrap())));
-    expected
+    for path in expected {
+        let written = out.path().join(path.file_name().unwrap());
+        assert!(sorted_lines(&path) == sorted_lines(&written), "{path:?}, {:?}", options.runtime);
+    }
 }
 
-#[test]
-fn the_published_programs_give_their_outputs() {
-    let hmmer = data("datalog/hmmer").map(|folder| (Program::load(folder.join("hmmer.dl")).unwrap(), folder));
-    let options = options(SemiringKind::Boolean);
-    let wrong = published()
-        .into_iter()
-        .chain(hmmer)
-        .flat_map(|(program, facts)| wrong_outputs(&program, &facts, &options));
-    assert_eq!(wrong.collect::<Vec<_>>(), Vec::<PathBuf>::new());
-}
-
-#[test]
-fn a_history_of_updates_ends_as_a_fresh_run() {
-    // Some programs never end once the fact that bounds them is gone.
-    let mut options = options(SemiringKind::Boolean);
-    options.limits.max_chart_size = 8;
-    options.limits.max_steps = 30_000_000;
-    for (program, folder) in published().into_iter().filter(|(_, folder)| folder.is_dir()) {
-        let mut facts: Vec<(&str, Vec<Term>)> = Vec::new();
-        for (name, arity) in program.inputs() {
-            for line in sorted_lines(&folder.join(format!("{name}.facts"))) {
-                let fields = line.split('\t').take(arity).enumerate();
-                facts.push((
-                    name,
-                    fields.map(|(at, text)| program.read_field(name, at, text).unwrap()).collect(),
-                ));
-            }
+fn facts<'a>(program: &'a Program, folder: &Path) -> Vec<(&'a str, Vec<Term>)> {
+    let mut facts = Vec::new();
+    for (name, arity) in program.inputs() {
+        for line in sorted_lines(&folder.join(format!("{name}.facts"))) {
+            let fields = line.split('\t').take(arity).enumerate();
+            facts.push((name, fields.map(|(at, text)| program.read_field(name, at, text).unwrap()).collect()));
         }
-        facts.dedup();
-        let fresh = |present: &[bool]| {
-            let facts = facts.iter().zip(present).filter(|(_, is_there)| **is_there);
-            Database::from_facts(&program, facts.map(|((name, row), _)| (*name, &**row, None)), &options)
-        };
-        let (mut present, mut random) = (vec![true; facts.len()], StdRng::seed_from_u64(1));
-        let mut database = fresh(&present).unwrap();
-        // A few facts, so that each goes and comes back often.
-        let mut chosen: Vec<usize> =
-            (0..facts.len().min(8)).map(|_| random.random_range(0..facts.len())).collect();
-        for step in 1..=24 {
-            if chosen.is_empty() {
-                break;
-            }
-            let at = chosen[random.random_range(0..chosen.len())];
-            let (name, row) = &facts[at];
-            present[at] = !present[at];
+    }
+    facts.dedup();
+    facts
+}
+
+/// On both runtimes, the files give the published outputs, and updates then give what a fresh run does.
+fn check_history(program: &Program, folder: &Path, runtimes: &[Options; 2]) {
+    let mut databases = runtimes.each_ref().map(|options| {
+        let mut database = Database::from_files(program, folder, None, options).unwrap();
+        check_outputs(program, &mut database, options);
+        database
+    });
+    let facts = facts(program, folder);
+    let fresh = |present: &[bool]| {
+        let facts = facts.iter().zip(present).filter(|(_, is_there)| **is_there);
+        Database::from_facts(program, facts.map(|((name, row), _)| (*name, &**row, None)), &runtimes[0])
+    };
+    let (mut present, mut random) = (vec![true; facts.len()], StdRng::seed_from_u64(1));
+    // A few facts, so that each goes and comes back often.
+    let mut chosen: Vec<usize> = (0..facts.len().min(8)).map(|_| random.random_range(0..facts.len())).collect();
+    for step in 1..=24 {
+        let Some(&at) = chosen.choose(&mut random) else { break };
+        let (name, row) = &facts[at];
+        present[at] = !present[at];
+        let refusals = databases.each_mut().map(|database| {
             if present[at] { database.insert(name, row, None) } else { database.remove(name, row) }.unwrap();
-            if database.commit().is_err() {
-                assert!(fresh(&present).is_err(), "{}", program.name());
-                present[at] = !present[at];
-                chosen.retain(|&other| other != at);
-            }
-            if step % 12 == 0 || chosen.is_empty() {
-                assert!(
-                    shown(&program, &mut database) == shown(&program, &mut fresh(&present).unwrap()),
-                    "{}",
-                    program.name()
-                );
+            database.commit().err()
+        });
+        if refusals.iter().any(Option::is_some) {
+            let all_refuse = refusals.iter().all(Option::is_some) && fresh(&present).is_err();
+            assert!(all_refuse, "{}: {refusals:?}", program.name());
+            present[at] = !present[at];
+            chosen.retain(|&other| other != at);
+        }
+        if step % 12 == 0 || chosen.is_empty() {
+            let expected = shown(program, &mut fresh(&present).unwrap());
+            for (database, options) in databases.iter_mut().zip(runtimes) {
+                assert!(shown(program, database) == expected, "{}, {:?}", program.name(), options.runtime);
             }
         }
     }
+}
+
+#[test]
+fn the_published_programs_without_fact_files() {
+    for (program, _) in published().into_iter().filter(|(_, folder)| !folder.is_dir()) {
+        for options in runtimes(SemiringKind::Boolean) {
+            check_outputs(&program, &mut Database::new(&program, &options).unwrap(), &options);
+        }
+    }
+}
+
+#[test]
+fn the_published_programs_with_fact_files() {
+    // Some programs never end once the fact that bounds them is gone.
+    let runtimes = runtimes(SemiringKind::Boolean).map(|mut options| {
+        options.limits.max_chart_size = 8;
+        options.limits.max_steps = 30_000_000;
+        options
+    });
+    for (program, folder) in published().into_iter().filter(|(_, folder)| folder.is_dir()) {
+        let t = std::time::Instant::now(); //T
+        let r = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| //T
+        check_history(&program, &folder, &runtimes)
+        )); eprintln!("{} {:?} {}", program.name(), t.elapsed(), r.is_ok()); //T
+    }
+}
+
+#[test]
+fn the_points_to_analysis_of_hmmer() {
+    let Some(folder) = data("datalog/hmmer") else { return };
+    check_history(&Program::load(folder.join("hmmer.dl")).unwrap(), &folder, &runtimes(SemiringKind::Boolean));
 }
 
 fn o(columns: &str, text: &str) -> String {

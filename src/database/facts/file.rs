@@ -2,12 +2,13 @@
 
 use crate::database::program::Program;
 use crate::{Encoding, Error, Limits};
-use chartlog_parsers::text::{Document, Lines};
+use chartlog_parsers::text::Lines;
 use chartlog_rules::schema::FileOptions;
 use chartlog_rules::{Relation, Source, Usage};
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use tempfile::NamedTempFile;
 
 pub struct FactFile<'a> {
     pub program: &'a Program,
@@ -20,8 +21,8 @@ pub struct FactFile<'a> {
     pub limits: &'a Limits,
     path: PathBuf,
     encoding: Option<Encoding>,
-    /// All of a pipe, which can be read only once.
-    content: Option<Arc<[u8]>>,
+    /// What came through a pipe, which can be read only once.
+    copy: Option<NamedTempFile>,
 }
 
 /// A line, or several that quotes join.
@@ -64,11 +65,30 @@ impl<'a> FactFile<'a> {
             }
         }
         let mut file =
-            Self { program, relation, usage, options, is_table, limits, path, encoding, content: None };
-        if !file.path.is_file() {
-            file.content = Some(Document::open(&file.path, encoding, limits)?.text.into_bytes().into());
+            Self { program, relation, usage, options, is_table, limits, path, encoding, copy: None };
+        if file.path.exists() && !file.path.is_file() && !file.path.is_dir() {
+            file.copy = Some(file.spool()?);
         }
         Ok(Some(file))
+    }
+
+    fn spool(&self) -> Result<NamedTempFile, Error> {
+        let most = self.limits.max_file_size as u64;
+        let mut pipe = File::open(&self.path).map_err(|error| self.unreadable(&error))?.take(most.saturating_add(1));
+        let copied = NamedTempFile::new().and_then(|mut copy| Ok((io::copy(&mut pipe, &mut copy)?, copy)));
+        let (size, copy) = copied.map_err(|error| {
+            Error::error(format!("cannot copy {} to a temporary file: {error}", self.path.display()))
+        })?;
+        if size > most { Err(self.too_large()) } else { Ok(copy) }
+    }
+
+    fn unreadable(&self, error: &io::Error) -> Error {
+        Error::error(format!("cannot read {}: {error}", self.path.display()))
+    }
+
+    fn too_large(&self) -> Error {
+        let (name, limit) = (self.path.display(), self.limits.max_file_size);
+        Error::error(format!("{name}: its size in bytes passes the limit of {limit}; raise it with --max-file-size"))
     }
 
     /// Whether Soufflé would read it, so that it must mean what it means there.
@@ -78,18 +98,18 @@ impl<'a> FactFile<'a> {
 
     pub fn lines(&self) -> Result<impl Iterator<Item = Result<Record, Error>>, Error> {
         let (name, mut size) = (self.path.display().to_string(), 0);
-        let lines = match &self.content {
-            Some(content) => Lines::new(&name, Cursor::new(content.clone()), None, self.limits),
+        let lines = match &self.copy {
+            Some(copy) => {
+                let reader = copy.reopen().map_err(|error| self.unreadable(&error))?;
+                Lines::new(&name, reader, self.encoding, self.limits)
+            }
             None => Lines::open(&self.path, self.encoding, self.limits)?,
         };
         Ok(lines.map(move |line| {
             let (number, text) = line.and_then(|line| Ok((line.number, line.text?)))?;
             size += text.len() + 1;
             if size - 1 > self.limits.max_file_size {
-                let limit = self.limits.max_file_size;
-                return Err(Error::error(format!(
-                    "{name}: its size in bytes passes the limit of {limit}; raise it with --max-file-size"
-                )));
+return Err(self.too_large());
             }
             if text.contains('\0') {
                 return Err(Error::error(format!("{name} is not a text file: it holds NUL bytes")));
