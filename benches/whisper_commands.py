@@ -1,6 +1,6 @@
 """How many commands whisper-tiny gets exactly right: alone, under a grammar's masks, and under its weights.
 
-    chartlog generate examples/decoding/home.gram --count 120 --seed 1 | python benches/whisper.py
+    chartlog generate examples/decoding/home.gram --count 120 --seed 1 | python benches/whisper_commands.py
 
 Piper speaks each line of the input. It needs `pip install chartlog[transformers] piper-tts scipy`.
 """
