@@ -5,13 +5,21 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from . import _native
 from ._errors import Error, GrammarWarning
 from ._options import Path
 
-Items: TypeAlias = "Path | Iterable[str] | Iterable[Mapping[str, Any]]"
+
+@runtime_checkable
+class DataFrame(Protocol):
+    """What is needed of one of pandas'."""
+
+    def to_dict(self, orient: Literal["records"]) -> Iterable[Mapping[Any, Any]]: ...
+
+
+Items: TypeAlias = "Path | DataFrame | Iterable[str] | Iterable[Mapping[str, Any]]"
 
 
 def tokenize(text: str) -> list[str]:
@@ -27,11 +35,11 @@ class Table(NamedTuple):
     cells: list[list[Any]]
 
 
-def table(items: Any, column: str | None, encoding: str | None) -> Table:
+def table(items: Items, column: str | None, encoding: str | None) -> Table:
     if column is None:
-        if isinstance(items, os.PathLike) or hasattr(items, "columns"):
+        if isinstance(items, os.PathLike | DataFrame):
             raise Error("name the table's column of sentences with `column`")
-        texts = [items] if isinstance(items, str) else list(items)
+        texts: list[Any] = [items] if isinstance(items, str) else list(items)
         if not all(isinstance(text, str) for text in texts):
             raise Error("expected sentences as strings, or rows with `column` naming their sentence")
         return Table(texts, [], [[] for _ in texts])
@@ -40,7 +48,7 @@ def table(items: Any, column: str | None, encoding: str | None) -> Table:
         for remark in remarks:
             warnings.warn(remark, GrammarWarning, stacklevel=3)
         return Table([text for text, _ in rows], columns, [cells for _, cells in rows])
-    records = items.to_dict("records") if hasattr(items, "columns") else list(items)
+    records: list[Any] = list(items.to_dict("records") if isinstance(items, DataFrame) else items)
     for number, record in enumerate(records, 1):
         if not isinstance(record, Mapping) or not isinstance(record.get(column), str):
             raise Error(f"row {number} has no sentence in the column {column!r}")
