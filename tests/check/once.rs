@@ -12,7 +12,8 @@ fn of_type(output: &str, kind: &str) -> Vec<Value> {
 }
 
 fn lints(grammar: &str) -> Vec<Value> {
-    of_type(&check(grammar, "", &["--json"]).1, "lint")
+    let output = command(&folder(&[("g", grammar)]), &["g", "--json"]).output().unwrap();
+    of_type(&String::from_utf8(output.stdout).unwrap(), "lint")
 }
 
 #[test]

@@ -131,6 +131,21 @@ fn what_is_no_command_gives_none() {
 }
 
 #[test]
+fn a_doubtful_word_is_not_guessed() {
+    let doors = "#JSGF V1.0; grammar g; public <s> = (lock | unlock) {to} the front door;";
+    let doubtful = ["a lock", "uh lock", "and lock", "in lock"].map(|it| format!("{it} the front door"));
+    assert_commands(doors, "", &doubtful.each_ref().map(|heard| (&**heard, Value::Null)));
+    assert_commands(doors, "", &[("un lock the front door", json!(["s", {"to": "unlock"}]))]);
+    let timer = "#JSGF V1.0; grammar g; public <s> = set a timer for [4 hour] 5 minutes;";
+    assert_commands(timer, "", &[("set a timer for 4 or 5 minutes", Value::Null)]);
+    // `close` is the nearest word. It is not near enough to act on, and that is no reason to take `lift`.
+    let blinds = "#JSGF V1.0; grammar g; public <s> = (close | lift) {to} the blinds in the master bedroom;";
+    let command =
+        &replies(blinds, "--min-confidence 0.3", &["coast the blinds in the master bedroom"])[0]["command"];
+    assert_ne!(command["slots"]["to"], "lift");
+}
+
+#[test]
 fn confidence_counts_every_alternative() {
     let message = |pairs: &[(&str, f64)]| {
         let pairs = pairs.iter().map(|(text, confidence)| json!({"text": text, "confidence": confidence}));

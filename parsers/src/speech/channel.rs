@@ -7,7 +7,7 @@
 
 use super::language::Guard;
 use super::lexicon::{Entry, Lexicon};
-use super::sounds::{self, Confusions, k};
+use super::sounds::{self, Confusions};
 use super::utterance::{Kind, Link, Node, Utterance, Within, on_paths};
 use crate::model::{Grammar, Name};
 use rustc_hash::FxHashMap;
@@ -16,6 +16,43 @@ use rustc_hash::FxHashMap;
 pub(super) const MOST_TOKENS: usize = 40;
 /// Only a word this short is supposed to have been dropped.
 const LONGEST_DROPPED: usize = 3;
+/// How many such words are tried in each gap.
+const MOST_DROPPED: usize = 6;
+/// The most corrections that are kept for each token, and the most that one may add to the cheapest path.
+const LINKS_BY_TOKEN: usize = 25;
+const BEAM: f64 = 9.0;
+
+/// Distances, in which an unrelated consonant in place of another counts 1.
+mod distance {
+    /// Of passing from one heard word into the next, and of beginning or ending inside one.
+    pub const JOIN: f32 = 0.15;
+    pub const SPLIT: f32 = 0.25;
+    /// Of two sounds that have changed places.
+    pub const TRANSPOSITION: f64 = 0.5;
+
+    /// Beyond this, a stretch is not a word of so many sounds.
+    pub fn farthest(sounds: usize) -> f64 {
+        0.5 + 0.55 * sounds as f64
+    }
+}
+
+/// Costs, each minus the logarithm of a link's weight.
+mod cost {
+    /// Of a word that sounds right but is written otherwise.
+    pub const RESPELLED: f64 = 0.8;
+    pub const DROPPED: f64 = 4.0;
+    pub const REPEATED: f64 = 1.5;
+    pub const LOST_ENDING: f64 = 2.5;
+
+    /// A short word has less to be known by. `known` is the share of the heard words that the grammar has.
+    pub fn substituted(distance: f64, sounds: usize, known: f64) -> f64 {
+        RESPELLED + distance * (1.2 + 5.0 / sounds as f64) + 0.7 * known
+    }
+
+    pub fn added(sounds: usize) -> f64 {
+        2.2 + sounds as f64
+    }
+}
 
 pub(super) struct Channel {
     by_sound: Confusions,
@@ -49,7 +86,6 @@ impl Stretch {
     /// For each place, the least distance of `word` from symbols that end there, and where those begin.
     /// This is Sellers's algorithm, in which an alignment may begin anywhere.
     fn align(&self, word: &[char], confusions: &Confusions, split: f32, row: &mut Vec<(f32, usize)>) {
-        let join = k("JOIN", 0.15) as f32;
         row.clear();
         row.extend(
             self.nodes
@@ -64,8 +100,9 @@ impl Stretch {
             row[0].0 += lost;
             for (at, &heard) in self.symbols.iter().enumerate() {
                 let (above, left) = (row[at + 1], row[at]);
-                let crossing =
-                    |start: usize| if start < at && self.nodes[at].is_boundary() { join } else { 0.0 };
+                let crossing = |start: usize| {
+                    if start < at && self.nodes[at].is_boundary() { distance::JOIN } else { 0.0 }
+                };
                 let mut best = (above.0 + lost, above.1);
                 let added = left.0 + confusions.gap(heard) + crossing(left.1);
                 if added < best.0 {
@@ -103,8 +140,7 @@ impl Channel {
         for token in 0..=heard.len() {
             let (from, to) = (Node { token, within: Within::Gap }, Node::before(token));
             links.push(Link { from, to, word: None, kind: Kind::Heard, cost: 0.0 });
-            let dropped =
-                |word: &&Name| Link { cost: k("DROP", 4.0), ..correction(from, to, Some(word), 0.0) };
+            let dropped = |word: &&Name| correction(from, to, Some(word), cost::DROPPED);
             links.extend(droppable.iter().map(dropped));
         }
         on_paths(links, Node { token: 0, within: Within::Gap }, utterance.end())
@@ -128,15 +164,16 @@ impl Channel {
                     let is_whole = from.is_boundary() && to.is_boundary();
                     if is_whole && covered.len() == 1 && covered[0].key == entry.key
                         || distance > 0.5 && lexicon.language.are_contrary(&covered[0].key, &entry.key)
-                        || !self.is_clear(entry, (from, to, distance), &stretches, heard, lexicon)
                     {
                         continue;
                     }
                     let known = covered.iter().filter(|token| !lexicon.words(&token.key).is_empty()).count();
-                    let cost = k("BASE", 0.8)
-                        + distance * (k("ABS", 1.2) + k("REL", 5.0) / entry.sounds.len() as f64)
-                        + k("KNOWN", 0.7) * known as f64 / covered.len() as f64;
-                    links.push(correction(from, to, Some(word), cost));
+                    let cost =
+                        cost::substituted(distance, entry.sounds.len(), known as f64 / covered.len() as f64);
+                    let is_guess = guesses_prefix(entry, covered, lexicon)
+                        || !self.is_clear(entry, (from, to, distance), &stretches, heard, lexicon);
+                    let kind = if is_guess { Kind::Rival } else { Kind::Corrected };
+                    links.push(Link { from, to, word: Some(word.clone()), kind, cost });
                 }
             }
         }
@@ -147,7 +184,7 @@ impl Channel {
             };
             for (word, _) in lexicon.entries.iter().filter(|(_, it)| is_inflected(it) && it.key != token.key)
             {
-                links.push(correction(Node::before(at), Node::before(at + 1), Some(word), k("INFL", 2.5)));
+                links.push(correction(Node::before(at), Node::before(at + 1), Some(word), cost::LOST_ENDING));
             }
         }
         // A word such as `on` may still be the end of another, if all of it is kept: `up stairs`, `un lock`.
@@ -156,7 +193,7 @@ impl Channel {
                 let joined = format!("{}{}", heard[at - 1].key, heard[at].key);
                 let words = lexicon.words(&joined).iter().filter(|&word| lexicon.entries.contains_key(word));
                 let (from, to) = (Node::before(at - 1), Node::before(at + 1));
-                links.extend(words.map(|word| correction(from, to, Some(word), k("BASE", 0.8))));
+                links.extend(words.map(|word| correction(from, to, Some(word), cost::RESPELLED)));
             }
         }
         links
@@ -170,7 +207,7 @@ impl Channel {
         heard: &[Entry],
         row: &mut Vec<(f32, usize)>,
     ) -> Vec<(Node, Node, f64)> {
-        let farthest = k("FAR", 0.55) * word.sounds.len() as f64 + k("FAR0", 0.5);
+        let farthest = distance::farthest(word.sounds.len());
         let mut found: Vec<(Node, Node, f64)> = Vec::new();
         let mut offer = |from: Node, to: Node, distance: f64| {
             if from < to && distance <= farthest {
@@ -181,7 +218,7 @@ impl Channel {
             }
         };
         let ways = [
-            (sounds, &word.sounds, &self.by_sound, k("SPLIT", 0.25) as f32),
+            (sounds, &word.sounds, &self.by_sound, distance::SPLIT),
             (sounds, &word.sounds, &self.by_sound, f32::INFINITY),
             (letters, &word.letters, &self.by_letter, f32::INFINITY),
         ];
@@ -194,7 +231,7 @@ impl Channel {
         }
         for from in sounds.nodes[..sounds.symbols.len()].iter().filter(|node| node.is_boundary()) {
             if word.sounds.len() > 3 && sounds::are_transposed(&heard[from.token].sounds, &word.sounds) {
-                offer(*from, Node::before(from.token + 1), k("SWAP", 0.5));
+                offer(*from, Node::before(from.token + 1), distance::TRANSPOSITION);
             }
         }
         found
@@ -225,6 +262,13 @@ fn correction(from: Node, to: Node, word: Option<&Name>, cost: f64) -> Link {
     Link { from, to, word: word.cloned(), kind: Kind::Corrected, cost }
 }
 
+/// Whether a word would be made of its opposite and of something that is not quite its prefix, as
+/// `unlock` would of `uh lock`.
+fn guesses_prefix(word: &Entry, covered: &[Entry], lexicon: &Lexicon) -> bool {
+    covered[1..].iter().any(|token| lexicon.language.are_contrary(&token.key, &word.key))
+        && !word.key.starts_with(&covered[0].key)
+}
+
 /// The links that leave out a word which the recogniser added, or which was said twice.
 fn additions(heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
     let link = |(at, token): (usize, &Entry)| {
@@ -238,12 +282,12 @@ fn additions(heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
                 .any(|prefix| !lexicon.words(&format!("{prefix}{}", next.key)).is_empty())
         };
         let cost = if is_repeated {
-            k("REPEAT", 1.5)
+            cost::REPEATED
         } else if token.guard.is_none()
             && lexicon.language.is_known
             && !heard.get(at + 1).is_some_and(can_be_reversed)
         {
-            k("ADD0", 2.2) + k("ADD", 1.0) * token.sounds.len() as f64
+            cost::added(token.sounds.len())
         } else {
             return None;
         };
@@ -258,7 +302,7 @@ fn droppable<'a>(grammar: &Grammar, lexicon: &'a Lexicon) -> Vec<&'a Name> {
     let slight = lexicon.entries.iter().filter(|(_, entry)| is_slight(entry) && !grammar.speech.unspaced);
     let mut words: Vec<_> = slight.map(|(word, _)| word).collect();
     words.sort_by_key(|&word| std::cmp::Reverse(grammar.vocabulary[word]));
-    words.truncate(k("DROPS", 6.0) as usize);
+    words.truncate(MOST_DROPPED);
     words
 }
 
@@ -286,12 +330,11 @@ fn pruned(mut links: Vec<Link>, end: Node) -> Vec<Link> {
         after.insert(link.from, least(&after, link.from).min(least(&after, link.to) + link.cost));
     }
     let through = |link: &Link| least(&before, link.from) + link.cost + least(&after, link.to);
-    let (mut corrections, mut kept): (Vec<_>, Vec<_>) =
-        links.into_iter().partition(|it| it.kind == Kind::Corrected);
-    let ceiling = least(&before, end) + k("BEAM", 9.0);
+    let (mut corrections, mut kept): (Vec<_>, Vec<_>) = links.into_iter().partition(Link::is_correction);
+    let ceiling = least(&before, end) + BEAM;
     corrections.retain(|link| through(link).is_finite() && through(link) <= ceiling);
     corrections.sort_by(|a, b| through(a).total_cmp(&through(b)));
-    corrections.truncate(k("LINKS", 25.0) as usize * end.token);
+    corrections.truncate(LINKS_BY_TOKEN * end.token);
     kept.extend(corrections);
     kept
 }

@@ -91,7 +91,7 @@ impl<'a> Derivation<'a> {
     }
 
     pub fn corrected(&self) -> impl Iterator<Item = &'a Link> {
-        self.path.iter().copied().filter(|link| matches!(link.kind, Kind::Corrected | Kind::Rival))
+        self.path.iter().copied().filter(|link| link.is_correction())
     }
 
     pub fn heard(&self, words: Range<usize>) -> &'a str {

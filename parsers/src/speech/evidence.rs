@@ -5,7 +5,6 @@
 
 use super::derivation::Derivation;
 use super::meaning::Meaning;
-use super::sounds::k;
 use super::utterance::{Kind, Link};
 
 /// The odds against words that are a sentence as they stand.
@@ -16,6 +15,14 @@ const WILDCARD: f64 = 0.15;
 const CORRECTED: f64 = 0.03;
 /// How fast the odds against one correction grow with its cost.
 const STEEPNESS: f64 = 1.5;
+
+// The tolerances: of one word that is changed or left out, of the words of a slot, and of a whole command.
+const WORD_TOLERANCE: f64 = 6.7;
+const ADDITION_TOLERANCE: f64 = 5.3;
+const SLOT_TOLERANCE: f64 = 2.4;
+const SLOT_TOLERANCE_BY_LETTER: f64 = 0.15;
+const COMMAND_TOLERANCE: f64 = 1.3;
+const COMMAND_TOLERANCE_BY_LETTER: f64 = 0.5;
 
 /// What one derivation says about those odds.
 pub(super) struct Evidence {
@@ -32,14 +39,14 @@ impl Evidence {
         let mut other_words = 0.0;
         for link in derivation.corrected() {
             other_words +=
-                odds(link.cost, if link.word.is_some() { k("WORD", 6.7) } else { k("ADDED", 5.3) });
+                odds(link.cost, if link.word.is_some() { WORD_TOLERANCE } else { ADDITION_TOLERANCE });
         }
         for words in &meaning.sources {
             let corrected =
                 derivation.words[words.clone()].iter().filter(|link| link.kind == Kind::Corrected);
             if let Some(cost) = corrected.map(|link| link.cost).reduce(|a, b| a + b) {
                 let letters = derivation.text(words.clone()).chars().count() as f64;
-                other_words += odds(cost, k("SLOT", 2.4) + k("SLOTLEN", 0.15) * letters);
+                other_words += odds(cost, SLOT_TOLERANCE + SLOT_TOLERANCE_BY_LETTER * letters);
             }
         }
         let (wild, literal): (Vec<&Link>, Vec<&Link>) =
@@ -57,7 +64,8 @@ impl Evidence {
         let misheard = if self.has_wildcard { WILDCARD } else { EXACT };
         let Some(cost) = cost else { return misheard };
         // Other speech comes near a short command by chance more often than near a long one.
-        let other_speech = (cost - k("TAU", 1.3) - k("EV", 0.5) * self.letters as f64).exp();
+        let other_speech =
+            (cost - COMMAND_TOLERANCE - COMMAND_TOLERANCE_BY_LETTER * self.letters as f64).exp();
         misheard + CORRECTED + other_speech + self.other_words
     }
 }

@@ -10,7 +10,6 @@ use super::derivation::Derivation;
 use super::evidence::Evidence;
 use super::lexicon::{Lexicon, key};
 use super::meaning::{self, Meaning};
-use super::sounds::k;
 use super::tags;
 use super::utterance::{Kind, Link, Node, Utterance, on_paths};
 use crate::Options;
@@ -28,6 +27,8 @@ use std::sync::Arc;
 
 /// One of the recogniser's alternatives that is less likely than this is not corrected.
 const WORTH_CORRECTING: f64 = 0.02;
+/// How many of the best derivations say how a lattice's weight is shared among commands.
+const DERIVATIONS: usize = 24;
 
 /// A command that a text may have been.
 pub(super) struct Candidate {
@@ -183,7 +184,7 @@ impl Interpreter {
         let found = self.charts.typed::<Viterbi>(self.best).best(
             ACCEPTED,
             vec![(chart.space, Vec::new())],
-            k("BEST", 24.0) as usize,
+            DERIVATIONS,
         );
         let explain = |failure| self.charts.explain(failure);
         only(Ok(found.map_err(explain)?.into_iter().map(|proofs| proofs.map_err(explain)).collect()))

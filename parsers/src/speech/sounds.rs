@@ -67,17 +67,14 @@ fn english(word: &str) -> Vec<char> {
             b'g' if rest == "e" => sounds.push('j'),
             _ if is_vowel(letter) && is_long => sounds.push(letter.to_ascii_uppercase().into()),
             // Most words are stressed on their first syllable, and a short vowel after that is indistinct.
-            b'a' | b'o' | b'u' if !is_first_vowel && k("SCHWA", 1.0) > 0.0 => sounds.push('e'),
+            b'a' | b'o' | b'u' if !is_first_vowel => sounds.push('e'),
             _ => sounds.push(letter.into()),
         }
         at += 1;
     }
     // An `r` that no vowel follows only colours the vowel before it, and in many accents not even that.
     let is_heard = |&at: &usize| {
-        k("RHOTIC", 0.0) > 0.0
-            || sounds[at] != 'r'
-            || at == 0
-            || sounds.get(at + 1).is_some_and(|&it| VOWELS.contains(it))
+        sounds[at] != 'r' || at == 0 || sounds.get(at + 1).is_some_and(|&it| VOWELS.contains(it))
     };
     (0..sounds.len()).filter(is_heard).map(|at| sounds[at]).collect()
 }
@@ -96,16 +93,14 @@ impl Confusions {
         let substitution = |a: char, b: char| {
             let share = |sets: &[&str]| sets.iter().any(|set| set.contains(a) && set.contains(b));
             match (VOWELS.contains(a), VOWELS.contains(b)) {
-                _ if share(&CLOSE) => k("CLOSE", 0.35) as f32,
-                (true, true) => k("VOWEL", 0.5) as f32,
-                _ if share(&ALIKE) => k("ALIKE", 0.65) as f32,
+                _ if share(&CLOSE) => 0.35,
+                (true, true) => 0.5,
+                _ if share(&ALIKE) => 0.65,
                 (false, false) => 1.0,
                 _ => 1.3,
             }
         };
-        Self::new(substitution, |c| {
-            if VOWELS.contains(c) || WEAK.contains(c) { k("WEAK", 0.55) as f32 } else { k("GAP", 0.8) as f32 }
-        })
+        Self::new(substitution, |c| if VOWELS.contains(c) || WEAK.contains(c) { 0.55 } else { 0.8 })
     }
 
     pub fn of_letters() -> Self {
@@ -146,13 +141,4 @@ pub(super) fn are_transposed(a: &[char], b: &[char]) -> bool {
     a.len() == b.len()
         && matches!((differences.next(), differences.next(), differences.next()),
             (Some(first), Some(second), None) if first == (second.1, second.0))
-}
-
-pub(super) fn k(name: &str, default: f64) -> f64 {
-    static K: std::sync::LazyLock<rustc_hash::FxHashMap<String, f64>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    K.get(name).copied().unwrap_or(default)
 }

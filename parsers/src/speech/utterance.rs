@@ -5,7 +5,6 @@
 
 use super::lexicon::{Lexicon, key};
 use super::numerals::squashed;
-use super::sounds::k;
 use crate::model::naming::WILDCARD_WORD;
 use crate::model::{Grammar, Name};
 use crate::text::{self, Token};
@@ -16,6 +15,8 @@ const LONGEST_NUMBER: usize = 12;
 const LONGEST_COMPOUND: usize = 60;
 /// Of reading a token as another word, where the grammar has it just as it was heard.
 const RESPELLING_COST: f64 = 5.0;
+/// Of each letter that a wildcard takes, and of the space after a word.
+const WILDCARD_LETTER_COST: f64 = 0.4;
 
 /// A node of the lattice: a place in a token, or before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,7 +56,7 @@ pub(super) enum Kind {
     Number(f64, bool),
     Wildcard,
     Corrected,
-    /// A word that might have been dropped as well as another. It competes, and is never acted on.
+    /// A correction that would be a guess. It competes with the others, and is never acted on.
     Rival,
 }
 
@@ -70,6 +71,10 @@ pub(super) struct Link {
 }
 
 impl Link {
+    pub fn is_correction(&self) -> bool {
+        matches!(self.kind, Kind::Corrected | Kind::Rival)
+    }
+
     /// Whether it supplies a word for which nothing was heard.
     pub fn is_dropped(&self) -> bool {
         self.from.within == Within::Gap && self.word.is_some()
@@ -304,7 +309,7 @@ impl<'a> Utterance<'a> {
 
 /// Words that a wildcard takes say nothing for the command, so a reading that explains them is likelier.
 fn wildcard_cost(word: &str) -> f64 {
-    k("WILD", 0.4) * (1 + word.chars().count()) as f64
+    WILDCARD_LETTER_COST * (1 + word.chars().count()) as f64
 }
 
 /// The links that lie on a path from `begin` to `end`, in the order of their starts.

@@ -70,6 +70,8 @@ fn malformed_lattices_are_refused() {
         ("N=2 L=1\nJ=0 S=0 E=1 a=-1,5", ["f:2:15", "decimal comma"]),
         ("N=2 L=1\nJ=0 S=0 E=1 a=nan", ["f:2", "NaN"]),
         ("0 1 a a 0,5\n1", ["f:1:9", "decimal comma"]),
+        ("0 1 a 0,5\n1", ["f:1:7", "decimal comma"]),
+        ("0 1 a\n1 -0,25", ["f:2:3", "decimal comma"]),
         ("0 1 4 4\n1", ["f:1:7", "--symbols"]),
     ] {
         assert_mentions(&read(text, &LatticeOptions::default()).unwrap_err(), &parts);

@@ -18,6 +18,14 @@ fn is_pair(field: &str) -> bool {
     matches!(parts.len(), 2 | 3) && parts[..2].iter().all(|cost| cost.parse::<f64>().is_ok())
 }
 
+/// Whether a field could be one number with a decimal comma, as `0,5` could.
+fn is_decimal(field: &str) -> bool {
+    let parts = field.trim_start_matches('-').split_once(',');
+    parts.is_some_and(|(whole, fraction)| {
+        [whole, fraction].iter().all(|it| it.bytes().all(|c| c.is_ascii_digit()))
+    })
+}
+
 /// Whether a field is a number with its thousands set off, as in `1,000`.
 fn is_grouped(field: &str) -> bool {
     field.split(',').all(is_integer) && field.split(',').skip(1).all(|group| group.len() == 3)
@@ -43,6 +51,7 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Vec<Latt
     let lines: Vec<&str> =
         source.text().lines().map(str::trim).filter(|line| !line.starts_with('#')).collect();
     let first = lines.iter().find(|line| !line.is_empty()).map(|line| fields(line)).unwrap_or_default();
+    let is_pair = |cost: &str| is_pair(cost) && (first.len() == 1 || !is_decimal(cost));
     // A word may hold commas too, but it is never alone after its state, and a cost would follow it.
     let has_pairs = lines.iter().map(|line| fields(line)).any(|fields| match fields[..] {
         [_, cost] | [_, _, _, _, cost] => is_pair(cost),
