@@ -12,7 +12,7 @@
 #![cfg(unix)]
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -93,12 +93,54 @@ fn matches(shown: &str, printed: &str) -> bool {
     rest.is_some()
 }
 
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+}
+
+/// A page without its blocks of code.
+fn prose(page: &Path) -> String {
+    fs::read_to_string(page).unwrap().split("```").step_by(2).collect()
+}
+
+/// Whether a link leads to a file, and to one of its headings if it names any.
+fn link_holds(page: &Path, link: &str) -> bool {
+    let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+    let target = if file.is_empty() { page.to_owned() } else { page.parent().unwrap().join(file) };
+    let has_anchor = |line: &str| {
+        let mut title = line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        title.retain(|c| c.is_alphanumeric() || "-_".contains(c));
+        line.starts_with('#') && title == anchor
+    };
+    target.exists() && (anchor.is_empty() || prose(&target).lines().any(has_anchor))
+}
+
+#[test]
+fn links_hold_and_the_readme_lists_every_page() {
+    let [readme, contributing] = ["README.md", "CONTRIBUTING.md"].map(|name| Path::new(ROOT).join(name));
+    assert!(link_holds(&readme, "#licence") && !link_holds(&readme, "#license"));
+    let mut faults = Vec::new();
+    for page in pages() {
+        let row = format!("](docs/{}) |", page.file_name().unwrap().display());
+        if !prose(&readme).contains(&row) {
+            faults.push(format!("the README's table lacks {}", page.display()));
+        }
+    }
+    for page in pages().chain([readme, contributing]) {
+        let text: String = prose(&page).split('`').step_by(2).collect();
+        for (link, _) in text.split("](").skip(1).filter_map(|rest| rest.split_once(')')) {
+            if !link.contains("://") && !link_holds(&page, link) {
+                faults.push(format!("{}: {link} leads nowhere", page.display()));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
 #[test]
 fn the_pages_show_what_happens() {
-    let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     let mut faults = Vec::new();
-    for page in pages.chain([Path::new(ROOT).join("README.md")]) {
+    for page in pages().chain([Path::new(ROOT).join("README.md")]) {
         let (text, folder) = (fs::read_to_string(&page).unwrap(), Folder::new());
         let (name, mut lines) = (page.strip_prefix(ROOT).unwrap().display(), text.lines());
         while let Some(fence) = lines.find_map(|line| line.trim_start().strip_prefix("```")) {

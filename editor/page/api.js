@@ -15,6 +15,8 @@
  * @typedef {{line: number, words: string[], passed: boolean, wanted: string, count?: string, error?: string, unknown?: number[]}} Verdict
  * @typedef {{loaded: boolean, format: string | null, language: Language, start?: string, verdicts: Verdict[]}} Judgement
  * @typedef {{symbol: string, start: number, end: number, spans?: [number, number][]}} Constituent
+ * @typedef {{intent: string, slots: Record<string, unknown>, confidence: number, text: string, corrections: {heard: string, meant: string}[]}} Command
+ * @typedef {{command?: Command, doubtful?: Command}} Heard
  *
  * @typedef {object} Prefixes
  * @property {(number | "inf" | null)[]} surprisal
@@ -83,6 +85,9 @@ export const check = (grammar, suite) => call({ op: "check", grammar, suite });
 
 /** @type {(sentence: string, rank: number) => Promise<Inspection | null>} */
 export const inspect = (sentence, rank) => call({ op: "inspect", sentence, rank });
+
+/** @type {(sentence: string) => Promise<Heard | null>} */
+export const hear = (sentence) => call({ op: "hear", sentence });
 
 /** @type {(change: {revision: number, range: Range} | null, text: string) => Promise<number>} */
 export const type = (change, text) => call({ op: "type", change, text });

@@ -4,6 +4,7 @@ import * as api from "./api.js";
 import { Buffer } from "./buffer.js";
 import { showChart } from "./chart.js";
 import * as cm from "./codemirror.js";
+import { showCommand } from "./command.js";
 import { find } from "./dom.js";
 import { complain, isUnreachable, setUpFrame, showBusy, showTimeSince, timeOfEdit } from "./frame.js";
 import { Mirror } from "./mirror.js";
@@ -94,6 +95,13 @@ async function inspect() {
   showSentence(inspection, (words) => setSentence(textOf(words, " ")));
   parses.show(inspection);
   showChart(inspection);
+  queue.add("hear", hear);
+}
+
+async function hear() {
+  const sentence = box.value;
+  const heard = sentence.trim() ? await api.hear(sentence) : null;
+  if (sentence === box.value) showCommand(heard, setSentence);
 }
 
 /** @param {api.Verdict[]} verdicts */

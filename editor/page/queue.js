@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 
 /** From the most urgent. There is at most one task of each kind, so fast typing never builds a backlog. */
-const KINDS = /** @type {const} */ (["baseline", "judge", "hint", "lint", "inspect"]);
+const KINDS = /** @type {const} */ (["baseline", "judge", "hint", "lint", "inspect", "hear"]);
 /** Milliseconds. A shorter task is neither shown as busy nor worth cancelling. */
 const LONG = 150;
 

@@ -79,6 +79,21 @@ test("the start symbol can be chosen", async (t) => {
   }
 });
 
+test("a speech grammar shows the command and its corrections, and follows an edit", async (t) => {
+  const grammar =
+    "#JSGF V1.0;\ngrammar g;\npublic <on> = turn on the <room> {room} light;\n<room> = kitchen;\n";
+  const { page, see, place } = await open(t, { "g.gram": grammar, suite: "turn on the chicken light" });
+  await see("#command", /on.*room: "kitchen".*confidence.*chicken → kitchen/);
+  await page.click("#command button");
+  await see("#status", "1 parse");
+  await page.fill("#words", "what is for dinner");
+  await see("#command", "none");
+  await page.fill("#words", "turn on the attic light");
+  await place("= kitchen");
+  await page.keyboard.type(" | attic");
+  await see("#command .slot", '"attic"');
+});
+
 test("a long parse shows that it is busy, and the next edit cancels it", async (t) => {
   const files = { "g.cfg": "S -> S S | 'a'\n", suite: "a" };
   const { page, see, append } = await open(t, files, ["g.cfg", "suite", "--max-steps", "1000000000000000"]);

@@ -165,7 +165,13 @@ test("files that do not exist yet are made by the first save", async (t) => {
 });
 
 const JSGF = "#JSGF V1.0;\ngrammar g;\npublic <order> = [please] open <thing>+;\n<thing> = door | window;\n";
+const TEMPLATES = "intents:\n  Open:\n    data:\n    - sentences:\n      - open [the] door\n";
+const GBNF = 'root ::= digit "+" digit\ndigit ::= [0-9]';
+const CLAUSES = "s --> [the], noun.\nnoun --> [W], {word(W)}.\nword(owl).\n";
 for (const [grammar, sentence, node, rule, added, fixed] of [
+  ["g.yaml", "open door", "Open", /door/, "      - shut [the] door", "shut the door"],
+  ["g.gbnf", "1+2", "digit", /0-9/, " | [a-z]", "a+2"],
+  ["g.dcg", "the owl", "noun", /word\(W\)/, "word(cat).", "the cat"],
   ["g.gram", "open door", "thing", /door/, "<x> = y;", "please open window"],
   [
     "builtin:calculator",
@@ -187,12 +193,18 @@ for (const [grammar, sentence, node, rule, added, fixed] of [
   ["builtin:adjoining", "John often sleeps", "Adv", /^often/, "al: (NP@NA 'Al')", "Al sleeps"],
 ].map((row) => /** @type {[string, string, string, RegExp, string, string]} */ (row))) {
   test(`every pane works for ${grammar}`, async (t) => {
-    const files = { "g.gram": JSGF, suite: `${sentence}\n${fixed}` };
+    const files = {
+      "g.gram": JSGF,
+      "g.yaml": TEMPLATES,
+      "g.gbnf": GBNF,
+      "g.dcg": CLAUSES,
+      suite: `${sentence}\n${fixed}`,
+    };
     const { page, see, append, selection } = await open(t, files, [grammar, "suite"]);
     await append(added);
     await see("#tally", "2 of 2 pass");
     await page.fill("#words", "");
-    await see("#next button", sentence.split(" ")[0]);
+    await see("#next button", grammar === "g.gbnf" ? "0-9" : sentence.split(" ")[0]);
     await page.fill("#words", sentence);
     await see("#status", "1 parse");
     await see(".bar small");

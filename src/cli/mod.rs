@@ -9,6 +9,7 @@ mod edit;
 mod export;
 mod flags;
 mod generate;
+mod hearing;
 mod json;
 mod listen;
 mod lsp;

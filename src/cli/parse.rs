@@ -226,7 +226,7 @@ fn as_json(
     object
 }
 
-fn command_lines(command: &Command) -> String {
+pub fn command_lines(command: &Command) -> String {
     let Command { intent, slots, confidence, corrections, .. } = command;
     let mut lines = vec![format!("command: {intent} {}, confidence {confidence:.2}", json!(slots))];
     lines.extend(corrections.iter().map(|it| format!("heard {:?}, meant {:?}", it.heard, it.meant)));

@@ -37,11 +37,15 @@ impl Program {
 
     fn read(source: &Source) -> Result<Self, Error> {
         let rules = chartlog_rules::Program::parse(source).map_err(|first| {
-            // What follows an error in a program for Soufflé cannot be read without the declarations before it.
-            if source.text().contains(".decl") {
+            let is_souffle = |source: &Source| source.text().contains(".decl");
+            // Part of a component cannot be read without the rest.
+            if is_souffle(source) && source.text().contains(".comp") {
                 return first;
             }
-            with_later_errors(first, source, Language::Rules, &|rest| Statements::parse(rest).err())
+            let language = if is_souffle(source) { Language::Souffle } else { Language::Rules };
+            with_later_errors(first, source, language, &|rest| {
+                Statements::parse(rest).err().filter(|_| is_souffle(rest) == is_souffle(source))
+            })
         })?;
         let declared = rules.is_souffle() || rules.relations().iter().any(|relation| relation.output);
         let outputs = rules

@@ -93,6 +93,54 @@ fn a_rule_program_has_errors_and_definitions() {
 }
 
 #[test]
+fn a_parsing_algorithm_need_not_declare_its_inputs() {
+    let mut client = Client::start(&[], &[]);
+    let cky = include_str!("../../parsers/algorithms/cky.rules");
+    client.open("mine.rules", &format!("extra(X) :- tokn(X, _, _).\n{cky}"));
+    client.expect("mine.rules", &["error 0:12-25"]);
+    client.change("mine.rules", [0, 15, 15], "e");
+    client.expect("mine.rules", &[]);
+}
+
+#[test]
+fn a_program_for_souffle_has_several_errors_at_once() {
+    let mut client = Client::start(&[], &[]);
+    let text = ".decl e(x: number, y: number)\n.decl p(x: number)\np(X) :- e(X Y).\np(X) :- e(X, X), !e(X, 1).\np(1) p(2).\n";
+    client.open("p.dl", text);
+    client.expect("p.dl", &["error 2:12-13", "error 4:5-6"]);
+    client.change("p.dl", [2, 11, 11], ",");
+    client.change("p.dl", [4, 4, 4], ".");
+    client.expect("p.dl", &[]);
+    assert_eq!(place(&client.ask("definition", "p.dl", [3, 18])[0]["range"]), "0:6-7");
+}
+
+#[test]
+fn a_goal_of_a_dcg_leads_to_its_clauses_and_not_to_the_rules_of_its_name() {
+    let mut client = Client::start(&[], &[]);
+    client.open("g.dcg", "noun --> [W], {noun(W)}.\nnoun(owl).\nnoun(W) :- pet(W).\npet(cat).\n");
+    client.expect("g.dcg", &[]);
+    let places = each(&client.ask("definition", "g.dcg", [0, 16]), |it| place(&it["range"]));
+    assert_eq!(places, ["1:0-4", "2:0-4"]);
+}
+
+#[test]
+fn templates_share_a_common_file_and_a_sentence_shows_its_command() {
+    let common = "lists:\n  room:\n    values: [kitchen, hall]\nexpansion_rules:\n  lamp: (light|lamp)\n";
+    let intents = "intents:\n  On:\n    data:\n    - sentences:\n      - turn on the {room} <lamp>\n";
+    let mut client = Client::start(&[("_common.yaml", common), ("on.yaml", intents)], &[]);
+    client.open("_common.yaml", common);
+    client.expect("_common.yaml", &[]);
+    let outline = client.ask("documentSymbol", "_common.yaml", [0, 0]);
+    assert_eq!(each(&outline, |it| it["range"]["start"]["line"].to_string()), ["1", "4"]);
+    let found = client.ask("references", "_common.yaml", [4, 3]);
+    assert_eq!(each(&found, |it| place(&it["range"])), ["4:2-6", "4:28-32"]);
+    client.open("on.suite", "turn on the chicken light\n");
+    let hover = client.ask("hover", "on.suite", [0, 0]);
+    let text = hover["contents"]["value"].as_str().unwrap();
+    assert!(text.contains(r#"On {"room":"kitchen"}"#) && text.contains(r#"heard "chicken""#), "{text}");
+}
+
+#[test]
 fn a_parse_that_would_take_hours_holds_up_neither_a_request_nor_an_edit() {
     let mut client = Client::start(&[], &["--max-steps", "1000000000000000"]);
     client.open("g.suite", &"a ".repeat(20_000));

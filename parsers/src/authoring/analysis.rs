@@ -7,7 +7,7 @@ use super::{Buffer, Stamp, Workbench, review, suite};
 use crate::formats::Mention;
 use crate::model::{Lint, Node, Reading};
 use crate::session::{Session, State, Status};
-use crate::{Prefixes, Wanted};
+use crate::{Options, Prefixes, Wanted};
 use chartlog_rules::Diagnostic;
 use std::path::{Path, PathBuf};
 
@@ -18,11 +18,12 @@ const LONGEST_CHART: usize = 60;
 
 /// Follows the text of a grammar and a sentence as they are typed.
 ///
-/// Any request can be stopped through [`Options::interrupt`](crate::Options), and then made again.
+/// Any request can be stopped through [`Options::interrupt`], and then made again.
 pub struct Analysis {
     workbench: Workbench,
     /// The last version that was tried to the end.
     attempt: Option<Attempt>,
+    version: u64,
     words: Vec<String>,
     recomputed: Vec<(usize, usize)>,
 }
@@ -66,12 +67,22 @@ pub struct RankedParse {
 impl Analysis {
     /// It has no grammar until [`Analysis::load`] is given one that loads.
     pub fn new(workbench: Workbench) -> Self {
-        Self { workbench, attempt: None, words: Vec::new(), recomputed: Vec::new() }
+        Self { workbench, attempt: None, version: 0, words: Vec::new(), recomputed: Vec::new() }
     }
 
     /// The session, under the last grammar that loaded.
     pub fn session(&mut self) -> Option<&mut Session> {
         self.workbench.session.as_mut()
+    }
+
+    /// A number that changes whenever a grammar loads.
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// How it parses.
+    pub fn options(&self) -> &Options {
+        self.workbench.options()
     }
 
     /// The other files that the grammar was read from.
@@ -112,6 +123,7 @@ impl Analysis {
     fn apply(&mut self, text: &str) -> Result<(), Diagnostic> {
         let work = self.workbench.session.as_ref().map(Session::work);
         self.workbench.load(text)?;
+        self.version += 1;
         let session = self.workbench.session.as_mut().expect("the grammar loaded");
         // Typing a comment or a space is no edit of the rules.
         if work != Some(session.work()) {

@@ -109,6 +109,12 @@ impl Buffer {
         self.0.mentions.get_or_init(|| Mentions::of(self.text(), self.language()))
     }
 
+    /// Whether it has only lists and expansion rules, for other files of templates to use.
+    pub fn is_fragment(&self) -> bool {
+        self.language() == Language::Grammar(Format::Hassil)
+            && !self.mentions().iter().any(|mention| mention.namespace == Namespace::Intent)
+    }
+
     /// The mention that a caret is in, or just after.
     pub fn mention_at(&self, point: Point) -> Option<&Mention> {
         self.mentions().at(self.offset(point))

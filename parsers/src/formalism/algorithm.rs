@@ -143,6 +143,20 @@ impl Algorithm {
         self.built_in.map(|at| (BUILT_IN[at].profile.name, BUILT_IN[at].summary))
     }
 
+    /// Checks it without a grammar. Gives `None` for a text that is not meant as an algorithm, or cannot be read.
+    #[doc(hidden)]
+    pub fn check_alone(&self) -> Option<Result<(), Diagnostic>> {
+        let rules = Statements::parse(&self.source).ok()?.rules;
+        let defines = |name: &str| rules.iter().any(|rule| &*rule.head.relation == name);
+        if !defines("goal") || defines("rule") {
+            return None;
+        }
+        let mut antecedents = rules.iter().flat_map(|rule| &rule.body);
+        let columns = antecedents.find(|atom| &*atom.relation == "rule")?.arguments.len();
+        let profile = BUILT_IN.iter().map(|entry| entry.profile).find(|it| it.rule_columns == columns);
+        Some(self.check(profile.unwrap_or(context_free::PROFILE)).map(drop))
+    }
+
     /// A user's own is told from a context-free one by the columns of `rule`.
     pub(crate) fn parses_lcfrs(&self) -> bool {
         match self.description() {

@@ -4,6 +4,7 @@
 //! mistake is never reported twice, and no reader needs a way of its own to go on after an error.
 
 use super::mentions::{Language, Mentions};
+use crate::model::Format;
 use chartlog_rules::{Diagnostic, Source, Span};
 
 const MOST_ERRORS: usize = 20;
@@ -18,7 +19,7 @@ pub fn with_later_errors(
     let text = source.text();
     let Some(mut fault) = span_in(&first, source) else { return first };
     let mentions = Mentions::of(text, language);
-    if !mentions.templates.is_empty() {
+    if language == Language::Grammar(Format::Hassil) {
         return first.with_others(in_other_templates(fault, source, &mentions, read));
     }
     // After a fault in the header, nothing else can be read.

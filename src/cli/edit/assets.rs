@@ -18,6 +18,7 @@ const FILES: &[(&str, &str)] = embedded![
     "page/buffer.js",
     "page/chart.js",
     "page/code.js",
+    "page/command.js",
     "page/dom.js",
     "page/frame.js",
     "page/highlight.js",

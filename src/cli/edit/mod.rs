@@ -9,6 +9,7 @@ mod server;
 mod symbols;
 
 use super::flags::GrammarFlags;
+use super::listen::CommandFlags;
 use super::output::{Outcome, remark, say, warn};
 use access::Access;
 use chartlog::Error;
@@ -38,6 +39,8 @@ pub struct Arguments {
     /// Does not open a browser
     #[arg(long)]
     no_open: bool,
+    #[command(flatten)]
+    commands: CommandFlags,
     #[command(flatten)]
     flags: GrammarFlags,
 }

@@ -1,5 +1,6 @@
 //! The library's analysis of a grammar and a sentence, as the JSON that the page reads.
 
+use crate::cli::hearing::Heard;
 use crate::cli::{json, people};
 use chartlog::{Error, Prefixes, SemiringKind, Suite};
 use chartlog_parsers::authoring::Buffer;
@@ -65,6 +66,14 @@ pub fn inspection(Inspection { words, state, recomputed, prefixes, parse, chart 
     reply["parse"] = parse.ok().flatten().map(ranked_parse).into();
     reply["chart"] = chart.ok().flatten().map(|nodes| nodes.iter().map(json::node).collect::<Value>()).into();
     reply
+}
+
+pub fn heard(heard: Heard) -> Value {
+    match heard {
+        Heard::Command(command) => json!({"command": command}),
+        Heard::Doubtful(command) => json!({"doubtful": command}),
+        Heard::Nothing => json!({}),
+    }
 }
 
 fn prefix_weights(prefixes: Prefixes) -> Value {

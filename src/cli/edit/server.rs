@@ -7,6 +7,7 @@ use super::access::{Access, is_own_program};
 use super::file::{File, Saved};
 use super::http::{Request, Response};
 use super::{Arguments, assets, replies, symbols};
+use crate::cli::hearing::Hearing;
 use crate::cli::output::Outcome;
 use chartlog::{Error, GrammarOptions, Tree};
 use chartlog_parsers::authoring::analysis::Analysis;
@@ -39,6 +40,10 @@ enum Call {
     Inspect {
         sentence: String,
         rank: usize,
+    },
+    /// The command in a sentence, under a speech grammar.
+    Hear {
+        sentence: String,
     },
     /// Without a `change`, the text is all of the grammar.
     Type {
@@ -95,6 +100,7 @@ pub struct Server {
     files: [Mutex<File>; 2],
     typed: Mutex<(u64, Buffer)>,
     analysis: Mutex<Analysis>,
+    hearing: Mutex<Hearing>,
     interrupt: Arc<AtomicBool>,
 }
 
@@ -107,8 +113,17 @@ fn refusal(error: Error) -> Response {
 }
 
 impl Server {
-    pub fn new(Arguments { grammar: path, suite, flags, .. }: &Arguments, access: Access) -> Outcome<Self> {
+    pub fn new(
+        Arguments { grammar: path, suite, commands, flags, .. }: &Arguments,
+        access: Access,
+    ) -> Outcome<Self> {
         let workbench = flags.workbench(path)?;
+        if path.is_dir() {
+            let error = Error::error(format!("{} is a folder, and the page edits one file", path.display()));
+            return Err(error
+                .with_help("name one of its files, which is read with any _common.yaml beside it")
+                .into());
+        }
         let grammar = if workbench.is_builtin() {
             File::unsaved(&path.to_string_lossy(), workbench.stored_text()?)
         } else {
@@ -123,6 +138,7 @@ impl Server {
                 .map(Mutex::new),
             typed: Mutex::new((0, Buffer::new(path, "", None))),
             interrupt: workbench.options().interrupt.clone(),
+            hearing: Mutex::new(Hearing::new(commands.options())),
             analysis: Mutex::new(Analysis::new(workbench)),
         })
     }
@@ -186,6 +202,9 @@ impl Server {
             }
             Call::Inspect { sentence, rank } => self
                 .analyse(|analysis| Ok(analysis.inspect(&sentence, rank)?.map(replies::inspection).into())),
+            Call::Hear { sentence } => self.analyse(|analysis| {
+                Ok(lock(&self.hearing).hear(analysis, &sentence)?.map(replies::heard).into())
+            }),
             Call::Type { change, text } => self.take_typed(change, &text),
             Call::Judge { revision, suite, start } => {
                 let grammar = self.revision(revision)?;

@@ -4,7 +4,7 @@ use super::send;
 use super::workspace::{Workspace, is_grammar, is_suite, suite_of};
 use crate::cli::output::Outcome;
 use crate::cli::people;
-use chartlog::{Error, Program, Session, Verdict};
+use chartlog::{Algorithm, Error, Program, Session, Verdict};
 use chartlog_parsers::authoring::{Buffer, sentences};
 use chartlog_parsers::text::{Locator, Range};
 use chartlog_rules::Source;
@@ -161,13 +161,19 @@ fn of_grammar(workspace: &mut Workspace, grammar: &Buffer) -> Vec<Value> {
             .take(MOST_LINTS)
             .map(|lint| located(&mut locator, lint.kind.name(), &lint.diagnostic))
             .collect(),
+        // It lacks only intents, which the files that use it have.
+        Err(error) if error.position().is_none() && grammar.is_fragment() => Vec::new(),
         Err(error) => error.all().map(|error| located(&mut locator, "error", error)).collect(),
     }
 }
 
 fn of_program(program: &Buffer) -> Vec<Value> {
     let mut locator = program.locator();
-    let error = Program::from_text(&program.path().display().to_string(), program.text()).err();
+    let (name, text) = (program.path().display().to_string(), program.text());
+    // A parsing algorithm does not declare the relations that a grammar and a sentence supply.
+    let error = Program::from_text(&name, text)
+        .err()
+        .and_then(|error| Algorithm::from_text(&name, text).check_alone().unwrap_or(Err(error)).err());
     error.iter().flat_map(Error::all).map(|error| located(&mut locator, "error", error)).collect()
 }
 

@@ -10,6 +10,7 @@ mod uri;
 mod workspace;
 
 use super::flags::GrammarFlags;
+use super::listen::CommandFlags;
 use super::output::{Outcome, Stop, warn};
 use super::watcher::Watcher;
 use chartlog::{Error, SemiringKind};
@@ -27,6 +28,8 @@ pub struct Arguments {
     /// Some clients pass this; there is no other way to connect
     #[arg(long, hide = true)]
     stdio: bool,
+    #[command(flatten)]
+    commands: CommandFlags,
     #[command(flatten)]
     flags: GrammarFlags,
 }
@@ -68,12 +71,12 @@ struct ContentChange {
     text: String,
 }
 
-pub fn run(Arguments { flags, .. }: &Arguments) -> Outcome {
+pub fn run(Arguments { commands, flags, .. }: &Arguments) -> Outcome {
     flags.engine.warn_unless_semiring(SemiringKind::Counting);
     let options = flags.options()?;
     let inbox = Inbox::open(options.interrupt.clone());
     let mut watcher = Watcher::new(inbox.waker());
-    let workspace = Workspace::new(flags.grammar_options(), options);
+    let workspace = Workspace::new(flags.grammar_options(), options, commands.options());
     let mut server = Server { phase: Phase::Starting, inbox, workspace, publisher: Publisher::default() };
     let mut is_due = false;
     loop {

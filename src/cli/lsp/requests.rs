@@ -2,6 +2,8 @@
 
 use super::uri;
 use super::workspace::{Workspace, is_grammar, is_suite};
+use crate::cli::hearing::Heard;
+use crate::cli::parse::command_lines;
 use crate::cli::people;
 use chartlog::{Error, Verdict};
 use chartlog_parsers::authoring::{Buffer, Completions, References, sentences};
@@ -174,7 +176,7 @@ fn describe_symbol(workspace: &mut Workspace, buffer: &Buffer, params: &Params) 
     Ok(if lines.is_empty() { Value::Null } else { hover(&lines.join("\n")) })
 }
 
-/// Its verdict and its best parse.
+/// Its verdict, its best parse and any command.
 fn describe_sentence(workspace: &mut Workspace, suite: &Buffer, params: &Params) -> Result<Value, Error> {
     let Some(grammar) = workspace.grammar_of(suite.path()) else { return Ok(Value::Null) };
     let verdicts = workspace.verdicts(&grammar, suite)?;
@@ -185,6 +187,11 @@ fn describe_sentence(workspace: &mut Workspace, suite: &Buffer, params: &Params)
     let mut text = people::verdict(verdict);
     if verdict.count.as_ref().is_ok_and(|count| count.to_u64() != Some(0)) {
         text += &format!("\n{}", people::readings(&session.stream(&verdict.stream).best(1)?, None));
+    }
+    match workspace.hear(&grammar, &verdict.words.join(" "))? {
+        Some(Heard::Command(command)) => text += &command_lines(&command),
+        Some(_) => text += "\nno command",
+        None => {}
     }
     Ok(hover(&console::strip_ansi_codes(&text)))
 }

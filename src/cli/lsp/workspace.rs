@@ -1,7 +1,8 @@
 //! The open texts, and a live session for each grammar that is open or whose suite is.
 
 use super::uri;
-use chartlog::{Error, GrammarOptions, Options, Suite, Verdict};
+use crate::cli::hearing::{Heard, Hearing};
+use chartlog::{Error, GrammarOptions, ListenerOptions, Options, Suite, Verdict};
 use chartlog_parsers::authoring::analysis::Analysis;
 use chartlog_parsers::authoring::{Buffer, Files, Stamp, Workbench};
 use chartlog_parsers::formats::Language;
@@ -35,6 +36,7 @@ struct Open {
 pub struct Workspace {
     grammar_options: GrammarOptions,
     options: Options,
+    listening: ListenerOptions,
     open: BTreeMap<PathBuf, Open>,
     /// The other files that were looked for, as they were then.
     stored: BTreeMap<PathBuf, (Stamp, Option<Buffer>)>,
@@ -42,9 +44,9 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(grammar_options: GrammarOptions, options: Options) -> Self {
+    pub fn new(grammar_options: GrammarOptions, options: Options, listening: ListenerOptions) -> Self {
         let (open, stored, analyses) = Default::default();
-        Self { grammar_options, options, open, stored, analyses }
+        Self { grammar_options, options, listening, open, stored, analyses }
     }
 
     pub fn open(&mut self, uri: &str, version: Option<i64>, text: &str) {
@@ -151,6 +153,11 @@ impl Workspace {
     pub fn verdicts(&mut self, grammar: &Path, suite: &Buffer) -> Result<Vec<Verdict>, Error> {
         let Some(session) = self.up_to_date(grammar).session() else { return Ok(Vec::new()) };
         Suite::from_text(suite.text()).judge(session)
+    }
+
+    /// The command in a sentence, under a speech grammar.
+    pub fn hear(&mut self, grammar: &Path, sentence: &str) -> Result<Option<Heard>, Error> {
+        Hearing::new(self.listening.clone()).hear(self.up_to_date(grammar), sentence)
     }
 
     /// Whether what has just been worked out may be incomplete.

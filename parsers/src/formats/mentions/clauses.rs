@@ -35,7 +35,9 @@ fn statements<'a, 'b>(scan: &mut Scan, mut tokens: &'b [Token<'a>]) -> Vec<&'b [
             is_stop || is_directive(&tokens[index..]) || is_directive(tokens) && next.starts_line && !goes_on
         };
         let (statement, rest) = tokens.split_at((1..tokens.len()).find(ends_before).unwrap_or(tokens.len()));
-        scan.begin_statement(first.written).affects_syntax = first.is(":") && near(statement, 2, 0).is("op");
+        let is_operator = first.is(":") && near(statement, 2, 0).is("op");
+        let is_declaration = is_directive(statement) && statement[1].is_any(&["decl", "type", "functor"]);
+        scan.begin_statement(first.written).affects_syntax = is_operator || is_declaration;
         statements.push(statement);
         tokens = rest;
     }

@@ -71,7 +71,7 @@ impl Mention {
 /// A stretch of the text that can be read without those before it.
 pub(crate) struct Statement {
     pub start: usize,
-    /// Whether it changes how later ones are read, as the declaration of an operator does.
+    /// Whether it changes how later ones are read, as the declaration of an operator or a type does.
     pub affects_syntax: bool,
 }
 

@@ -20,6 +20,10 @@ impl<'a> Keys<'a> {
             [(_, "intents")] => Some(Namespace::Intent),
             _ => None,
         };
+        if namespace.is_some() || self.0.is_empty() {
+            let before = scan.text[..scan.offset(key)].trim_end_matches(['"', '\'']);
+            scan.begin_statement(&scan.text[before.len()..]);
+        }
         if let Some(namespace) = namespace.filter(|_| !key.is_empty()) {
             scan.mention(namespace, key, true);
         }
