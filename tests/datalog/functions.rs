@@ -56,14 +56,15 @@ fn a_function_fails_only_where_the_rest_of_its_rule_holds() {
 #[test]
 fn a_sum_of_floats_is_not_run_backwards() {
     let program = Program::from_text("p", ".input n/1, k/1\no(X + 0.2) :- n(X) if k(_).").unwrap();
-for options in runtimes(SemiringKind::Counting) {
-let mut database = Database::new(&program, &options).unwrap();
-    database.insert("n", &[Term::float(0.1).unwrap()], None).unwrap();
-    (0..2).for_each(|key| database.insert("k", &[key.into()], None).unwrap());
-    database.commit().unwrap();
-    database.remove("k", &[0.into()]).unwrap();
-    database.commit().unwrap();
-    assert_eq!(shown(&program, &mut database), "1 :: o(0.30000000000000004)");}
+    for options in runtimes(SemiringKind::Counting) {
+        let mut database = Database::new(&program, &options).unwrap();
+        database.insert("n", &[Term::float(0.1).unwrap()], None).unwrap();
+        (0..2).for_each(|key| database.insert("k", &[key.into()], None).unwrap());
+        database.commit().unwrap();
+        database.remove("k", &[0.into()]).unwrap();
+        database.commit().unwrap();
+        assert_eq!(shown(&program, &mut database), "1 :: o(0.30000000000000004)");
+    }
 }
 
 #[test]

@@ -31,7 +31,8 @@ fn check_outputs(program: &Program, database: &mut Database, options: &Options) 
     database.write_files(&out).unwrap();
     let files =
         fs::read_dir(Path::new(program.name()).parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
-    let expected: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|it| it == "csv")).collect();
+    let expected: Vec<PathBuf> =
+        files.filter(|path| path.extension().is_some_and(|it| it == "csv")).collect();
     assert!(!expected.is_empty(), "{}", program.name());
     for path in expected {
         let written = out.path().join(path.file_name().unwrap());
@@ -44,7 +45,8 @@ fn facts<'a>(program: &'a Program, folder: &Path) -> Vec<(&'a str, Vec<Term>)> {
     for (name, arity) in program.inputs() {
         for line in sorted_lines(&folder.join(format!("{name}.facts"))) {
             let fields = line.split('\t').take(arity).enumerate();
-            facts.push((name, fields.map(|(at, text)| program.read_field(name, at, text).unwrap()).collect()));
+            facts
+                .push((name, fields.map(|(at, text)| program.read_field(name, at, text).unwrap()).collect()));
         }
     }
     facts.dedup();
@@ -65,7 +67,8 @@ fn check_history(program: &Program, folder: &Path, runtimes: &[Options; 2]) {
     };
     let (mut present, mut random) = (vec![true; facts.len()], StdRng::seed_from_u64(1));
     // A few facts, so that each goes and comes back often.
-    let mut chosen: Vec<usize> = (0..facts.len().min(8)).map(|_| random.random_range(0..facts.len())).collect();
+    let mut chosen: Vec<usize> =
+        (0..facts.len().min(8)).map(|_| random.random_range(0..facts.len())).collect();
     for step in 1..=24 {
         let Some(&at) = chosen.choose(&mut random) else { break };
         let (name, row) = &facts[at];
@@ -109,15 +112,19 @@ fn the_published_programs_with_fact_files() {
     for (program, folder) in published().into_iter().filter(|(_, folder)| folder.is_dir()) {
         let t = std::time::Instant::now(); //T
         let r = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| //T
-        check_history(&program, &folder, &runtimes)
-        )); eprintln!("{} {:?} {}", program.name(), t.elapsed(), r.is_ok()); //T
+        check_history(&program, &folder, &runtimes)));
+        eprintln!("{} {:?} {}", program.name(), t.elapsed(), r.is_ok()); //T
     }
 }
 
 #[test]
 fn the_points_to_analysis_of_hmmer() {
     let Some(folder) = data("datalog/hmmer") else { return };
-    check_history(&Program::load(folder.join("hmmer.dl")).unwrap(), &folder, &runtimes(SemiringKind::Boolean));
+    check_history(
+        &Program::load(folder.join("hmmer.dl")).unwrap(),
+        &folder,
+        &runtimes(SemiringKind::Boolean),
+    );
 }
 
 fn o(columns: &str, text: &str) -> String {

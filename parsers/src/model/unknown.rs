@@ -126,11 +126,13 @@ fn earleyx_class(word: &str) -> String {
 
 fn berkeley_class(word: &str, is_first: bool) -> String {
     let (capitals, length) = (word.chars().filter(|c| c.is_uppercase()).count(), word.chars().count());
-    let case = match word.starts_with(char::is_uppercase) {
-        true if is_first && capitals == 1 => "-INITC",
-        true => "-CAPS",
-        false if capitals > 0 && !word.starts_with(char::is_alphabetic) => "-CAPS",
-        false => mark(word.contains(char::is_lowercase), "-LC"),
+    let is_capital = word.starts_with(char::is_uppercase);
+    let case = if is_capital && is_first && capitals == 1 {
+        "-INITC"
+    } else if is_capital || capitals > 0 && !word.starts_with(char::is_alphabetic) {
+        "-CAPS"
+    } else {
+        mark(word.contains(char::is_lowercase), "-LC")
     };
     let (lowered, has_dash) = (word.to_lowercase(), word.contains('-'));
     let ending = match lowered.strip_suffix('s') {

@@ -74,7 +74,8 @@ impl<'a> FactFile<'a> {
 
     fn spool(&self) -> Result<NamedTempFile, Error> {
         let most = self.limits.max_file_size as u64;
-        let mut pipe = File::open(&self.path).map_err(|error| self.unreadable(&error))?.take(most.saturating_add(1));
+        let mut pipe =
+            File::open(&self.path).map_err(|error| self.unreadable(&error))?.take(most.saturating_add(1));
         let copied = NamedTempFile::new().and_then(|mut copy| Ok((io::copy(&mut pipe, &mut copy)?, copy)));
         let (size, copy) = copied.map_err(|error| {
             Error::error(format!("cannot copy {} to a temporary file: {error}", self.path.display()))
@@ -88,7 +89,9 @@ impl<'a> FactFile<'a> {
 
     fn too_large(&self) -> Error {
         let (name, limit) = (self.path.display(), self.limits.max_file_size);
-        Error::error(format!("{name}: its size in bytes passes the limit of {limit}; raise it with --max-file-size"))
+        Error::error(format!(
+            "{name}: its size in bytes passes the limit of {limit}; raise it with --max-file-size"
+        ))
     }
 
     /// Whether Soufflé would read it, so that it must mean what it means there.
@@ -109,7 +112,7 @@ impl<'a> FactFile<'a> {
             let (number, text) = line.and_then(|line| Ok((line.number, line.text?)))?;
             size += text.len() + 1;
             if size - 1 > self.limits.max_file_size {
-return Err(self.too_large());
+                return Err(self.too_large());
             }
             if text.contains('\0') {
                 return Err(Error::error(format!("{name} is not a text file: it holds NUL bytes")));
