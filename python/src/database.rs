@@ -84,7 +84,8 @@ impl Database {
         facts: Vec<Fact<'_>>,
         given: Options,
     ) -> PyResult<Self> {
-        let (options, facts) = (options::engine(given)?, read(facts)?);
+        let options = options::engine(given)?;
+        let facts = read(facts)?;
         let facts = facts.iter().map(|(relation, row, weight)| (&**relation, &**row, *weight));
         let database = || match &folder {
             Some(folder) => chartlog::Database::from_files(&program.0, folder, None, &options),
@@ -100,7 +101,8 @@ impl Database {
         insert: Vec<Fact<'py>>,
         remove: Vec<Fact<'py>>,
     ) -> PyResult<Vec<(String, Row<'py>, Option<Value>)>> {
-        let (insert, remove) = (read(insert)?, read(remove)?);
+        let insert = read(insert)?;
+        let remove = read(remove)?;
         let changes = self.0.long(py, |database| {
             for (relation, row, _) in &remove {
                 database.remove(relation, row).inspect_err(|_| database.discard())?;

@@ -50,9 +50,12 @@ impl Surprisals {
         tokenize: bool,
         by_word: bool,
     ) -> Result<Self, Error> {
-        let (mut wanted, format) = (Wanted::default(), parser.grammar().format());
+        let mut wanted = Wanted::default();
+        let format = parser.grammar().format();
         measures.iter().for_each(|measure| measure.add_to(&mut wanted));
-        let (mut rows, mut unknown, mut divergence) = (Vec::new(), UnknownWords::default(), None);
+        let mut rows = Vec::new();
+        let mut unknown = UnknownWords::default();
+        let mut divergence = None;
         for batch in texts.chunks(batch_size) {
             let sentences: Vec<_> =
                 batch.iter().map(|text| Sentence::in_format(text, tokenize, format)).collect();

@@ -250,7 +250,8 @@ impl std::error::Error for Diagnostic {}
 
 /// The candidate that `name` is most likely a misspelling of, if any is close.
 pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let (lower, most) = (name.to_lowercase(), name.chars().count().div_ceil(3));
+    let lower = name.to_lowercase();
+    let most = name.chars().count().div_ceil(3);
     (candidates.into_iter())
         .take_while(|_| name.len() <= LONGEST_NAME)
         .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= 4 * most)

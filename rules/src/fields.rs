@@ -146,7 +146,8 @@ fn take_text(rest: &mut &str, ends: &[char]) -> Option<String> {
         *rest = after;
         return Some(text.to_owned());
     };
-    let (mut text, mut characters) = (String::new(), inner.chars());
+    let mut text = String::new();
+    let mut characters = inner.chars();
     loop {
         match characters.next()? {
             '"' => break,

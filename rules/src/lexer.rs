@@ -34,8 +34,10 @@ const MARKS: &[&str] = &[
 
 pub fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
     let text = source.text();
-    let (mut tokens, mut at) = (Vec::new(), 0);
-    let (mut line_is_blank, mut in_directive) = (true, false);
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    let mut line_is_blank = true;
+    let mut in_directive = false;
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         if first == '%' {

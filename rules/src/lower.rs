@@ -89,13 +89,15 @@ impl Lowering<'_> {
 
     fn aggregate(&mut self, rule: &mut Rule, aggregate: Aggregate, scope: &Scope) -> Result<(), Diagnostic> {
         let Aggregate { aggregator, value, mut conditions, result, span, .. } = aggregate;
-        let (name, group) = (aggregator.name(), exprs(&scope.group));
+        let name = aggregator.name();
+        let group = exprs(&scope.group);
         let result = Expr::Variable(result, span.clone());
         let with = |value: &Expr, rest: Vec<Expr>| [group.clone(), vec![value.clone()], rest].concat();
         if !scope.tested.is_empty() {
             let domain = self.domain(rule, &scope.tested);
             if domain.is_recursive {
-                let (head, variable) = (&self.blank.head.relation, &scope.tested[0].0);
+                let head = &self.blank.head.relation;
+                let variable = &scope.tested[0].0;
                 let message =
                     format!("this `{name}` only tests `{variable}`, whose values depend on `{head}` itself");
                 let help = "such a variable must also stand in an atom that is outside the recursion";
@@ -149,7 +151,8 @@ impl Lowering<'_> {
         for (variable, bound) in exprs(&variables).into_iter().zip(bounds) {
             rule.conditions.push(Condition::Compare(Comparison::Equal, variable, bound));
         }
-        let (item, zero) = (Expr::Variable(result, span), Expr::Ground(numbers.wrap(0)));
+        let item = Expr::Variable(result, span);
+        let zero = Expr::Ground(numbers.wrap(0));
         let items = self.atom("range", vec![from.clone(), to.clone(), step.clone(), item.clone()]);
         let at = |item: &Expr| Atom {
             arguments: [&items.arguments[..3], std::slice::from_ref(item)].concat(),

@@ -57,12 +57,14 @@ fn outside(atom: &Atom) -> Atom {
 
 /// `outside goal(X...) :- seed goal(X...) if goal(X...).`
 fn seed(rule: &Rule) -> Statements {
-    let (span, source) = (rule.head.span.clone(), rule.source.clone());
+    let span = rule.head.span.clone();
+    let source = rule.source.clone();
     let arity = rule.head.arguments.len();
     let arguments = (0..arity).map(|column| Expr::Variable(format!("X{column}").into(), span.clone()));
     let goal = Atom { arguments: arguments.collect(), ..rule.head.clone() };
     let name = seed_name(&goal.relation);
-    let (head, body) = (outside(&goal), vec![goal.renamed(name.clone())]);
+    let head = outside(&goal);
+    let body = vec![goal.renamed(name.clone())];
     let rule = Rule::new(head, body, vec![Condition::Holds(goal)], source.clone());
     let input = Declaration::new(name, Some(arity), span, source);
     Statements { rules: vec![rule], inputs: vec![input], ..Statements::default() }

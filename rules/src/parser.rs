@@ -114,7 +114,8 @@ impl<'a> Parser<'a> {
 
     fn declaration(&mut self) -> Parsed<Declaration> {
         let (name, span) = self.relation()?;
-        let (mut arity, mut columns) = (None, Vec::new());
+        let mut arity = None;
+        let mut columns = Vec::new();
         if self.eat("(") {
             columns = self.commas(Self::column)?;
             arity = Some(columns.len());
@@ -151,7 +152,8 @@ impl<'a> Parser<'a> {
         let computed_weight = self.computed_weight()?;
         let weight = if computed_weight.is_some() { None } else { self.weight()? };
         let head = self.atom()?;
-        let (mut body, mut conditions) = (Vec::new(), Vec::new());
+        let mut body = Vec::new();
+        let mut conditions = Vec::new();
         if self.eat(":-") {
             for condition in self.commas(Self::condition)? {
                 match condition {
@@ -221,7 +223,8 @@ impl<'a> Parser<'a> {
             return Ok(Condition::Not(self.atom()?));
         }
         // Only what follows tells the atom `f(X)` from the start of `f(X) = Y`.
-        let (start, aggregates) = (self.at, self.aggregates.len());
+        let start = self.at;
+        let aggregates = self.aggregates.len();
         let left = self.expr()?;
         if let Some(&(_, comparison)) = COMPARISONS.iter().find(|(mark, _)| !is_negated && self.eat(mark)) {
             return Ok(Condition::Compare(comparison, left, self.expr()?));

@@ -26,7 +26,8 @@ impl Scope {
     /// The scope of each aggregate of a rule, in order.
     pub fn of_aggregates(rule: &mut Rule) -> Result<Vec<Self>, Diagnostic> {
         let bound = bound_by(&rule.body, &rule.conditions, HashSet::new());
-        let (outside, mut lifted) = (outside_aggregates(rule), Vec::new());
+        let outside = outside_aggregates(rule);
+        let mut lifted = Vec::new();
         for condition in &mut rule.conditions {
             if let Condition::Aggregate(aggregate) = condition {
                 shadow(aggregate, &bound);
@@ -60,7 +61,8 @@ impl Scope {
     fn new(aggregate: &Aggregate, outside: &Variables, bound: &HashSet<Name>) -> Self {
         let picks_rows = aggregate.aggregator.picks_rows();
         let within = bound_by(&[], &aggregate.conditions, HashSet::new());
-        let (surface, mut all) = (surface(&aggregate.conditions), Variables::new());
+        let surface = surface(&aggregate.conditions);
+        let mut all = Variables::new();
         aggregate.visit(&mut |term| collect(term, &mut all));
         // One that stands only in an aggregate further in can be a witness of that.
         let can_witness = |name: &Name| within.contains(name) || !has(&surface, name);
@@ -81,7 +83,8 @@ impl Scope {
 
 /// Renames the variables of the value that are the aggregate's own although the rule has their names.
 fn shadow(aggregate: &mut Aggregate, bound: &HashSet<Name>) {
-    let (within, mut hidden) = (bound_by(&[], &aggregate.conditions, HashSet::new()), Variables::new());
+    let within = bound_by(&[], &aggregate.conditions, HashSet::new());
+    let mut hidden = Variables::new();
     collect(&aggregate.value, &mut hidden);
     hidden.retain(|(name, _)| aggregate.shadows && bound.contains(name) && within.contains(name));
     let mark = aggregate.result.clone();

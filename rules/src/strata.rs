@@ -25,7 +25,8 @@ pub fn stratify(rules: &[Rule], ids: &HashMap<Name, usize>) -> Result<Vec<usize>
         if let Some((atom, _)) =
             rule.reads().find(|&(atom, negated)| negated && strata[ids[&atom.relation]] == own)
         {
-            let (head, negated) = (&rule.head.relation, &atom.relation);
+            let head = &rule.head.relation;
+            let negated = &atom.relation;
             let is_negation = |it: &Condition| matches!(it, Condition::Not(other) if other.span == atom.span);
             let message = if rule.conditions.iter().any(is_negation) {
                 format!(

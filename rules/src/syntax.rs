@@ -327,6 +327,11 @@ pub struct Statements {
 }
 
 impl Statements {
+    /// The rules and facts, in the order of the text.
+    pub fn rules(&self) -> &[Rule] {
+        &self.rules
+    }
+
     /// Gives another name to each atom, in the rules and the keys, for whose relation `new_name` has one.
     pub fn renamed(mut self, new_name: &dyn Fn(&str) -> Option<Name>) -> Self {
         let keys = self.keys.iter_mut().map(|key| &mut key.pattern);

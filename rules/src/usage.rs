@@ -94,7 +94,8 @@ impl<'a> Flows<'a> {
         rule.reads().for_each(|(atom, _)| self.atom(atom));
         for condition in &rule.conditions {
             let Condition::Compare(comparison, left, right) = condition else { continue };
-            let (class, other) = (self.term(left), self.term(right));
+            let class = self.term(left);
+            let other = self.term(right);
             self.classes.union(class, other);
             if !matches!(comparison, Comparison::Equal | Comparison::Unequal) {
                 let has_number =

@@ -12,7 +12,8 @@ impl Database {
     /// Writes `NAME.csv` in `folder` for each output, with tabs between the columns, and the value last except
     /// under `boolean`. Returns what a program for Soufflé sends to standard output instead.
     pub fn write_files(&mut self, folder: impl AsRef<Path>) -> Result<String, Error> {
-        let (program, mut printed) = (self.program.clone(), String::new());
+        let program = self.program.clone();
+        let mut printed = String::new();
         make_folder(folder.as_ref())?;
         for name in program.outputs() {
             let mut files = program.rules.output_files(name);
@@ -52,7 +53,8 @@ impl Database {
     /// Writes a relation a piece at a time, since no one process need hold it whole.
     fn stream(&mut self, relation: &str, writer: &Writer<'_>, file: &mut dyn io::Write) -> io::Result<()> {
         const PIECE: usize = 1 << 16;
-        let (mut text, mut written) = (writer.header(), Ok(()));
+        let mut text = writer.header();
+        let mut written = Ok(());
         let read = self.backend.each_row(relation, &mut |row, value| {
             writer.push(&mut text, row, &value);
             if text.len() >= PIECE {
@@ -81,10 +83,8 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(program: &'a Program, relation: &str, options: &'a FileOptions) -> Self {
-        let (columns, quotes) = (
-            &program.rules.relation(relation).expect("it is an output").columns,
-            options.rfc4180 == Some(true),
-        );
+        let columns = &program.rules.relation(relation).expect("it is an output").columns;
+        let quotes = options.rfc4180 == Some(true);
         let delimiter = options.delimiter.as_deref().unwrap_or(if quotes { "," } else { "\t" });
         Self { program, columns, delimiter, has_header: options.headers == Some(true), quotes }
     }

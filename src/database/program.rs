@@ -191,7 +191,8 @@ impl Program {
 
     /// How a database would run it: its strata, joins and operators, for people to read.
     pub fn plan(&self, options: &Options) -> Result<String, Error> {
-        let (rules, engine) = (self.rules.clone(), &self.engine_options(options));
+        let rules = self.rules.clone();
+        let engine = &self.engine_options(options);
         match options.semiring {
             SemiringKind::Boolean => Engine::plan(rules, Boolean, engine),
             SemiringKind::Counting => Engine::plan(rules, Counting, engine),

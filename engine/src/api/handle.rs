@@ -42,7 +42,8 @@ const MOST_STAGED: usize = 1 << 16;
 /// Checks what a program is asked for.
 fn setup(program: Program, algebra: Algebra, options: &Options) -> Result<Setup, Diagnostic> {
     let local = options.local.iter().filter_map(|name| program.id(name)).map(RelationId::new).collect();
-    let (mut demands, mut absent_rules) = (Vec::new(), Vec::new());
+    let mut demands = Vec::new();
+    let mut absent_rules = Vec::new();
     for (name, demand) in &options.demands {
         let missing = || Diagnostic::error(format!("the program does not define `{name}`"));
         demands.push((RelationId::new(program.id(name).ok_or_else(missing)?), *demand));
@@ -169,7 +170,8 @@ impl Handle {
 
     /// Under a tighter limit than the default, an update must do all its work, so that it is the one refused.
     fn may_defer(&self) -> bool {
-        let (limits, usual) = (&self.setup.limits, Limits::default());
+        let limits = &self.setup.limits;
+        let usual = Limits::default();
         self.setup.demands.iter().any(|&(_, demand)| demand == Demand::Deferred)
             && limits.timeout.is_none()
             && limits.steps >= usual.steps
@@ -237,7 +239,8 @@ impl Handle {
         let Some(id) = self.setup.program.id(name).filter(|&id| relations[id].input) else {
             return Err(Diagnostic::error(format!("`{name}` is not an input of the program")));
         };
-        let (arity, is_local) = (relations[id].arity, self.setup.local.contains(&id.into()));
+        let arity = relations[id].arity;
+        let is_local = self.setup.local.contains(&id.into());
         if arity != row.len() {
             return Err(Diagnostic::error(format!("`{name}` has {arity} columns, not {}", row.len())));
         }

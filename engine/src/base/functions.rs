@@ -94,9 +94,11 @@ fn on_terms(
 
 /// Recurses into the items of a list but not along it, since only nesting is bounded.
 fn substitute(terms: &mut Terms, term: Value, olds: &[Value], news: &[Value]) -> Result<Value, Halt> {
-    let (mut items, mut rest) = (Values::new(), term);
+    let mut items = Values::new();
+    let mut rest = term;
     // The part of the list that follows the last change is kept as it is.
-    let (mut changed, mut unchanged) = (0, term);
+    let mut changed = 0;
+    let mut unchanged = term;
     let end = loop {
         if let Some(place) = olds.iter().position(|&old| old == rest) {
             break news[place];

@@ -41,7 +41,9 @@ impl Profile {
     }
 
     pub(crate) fn add(&self, rule: &Rule, reading: Reading) {
-        let (text, start, relation) = (rule.source.text(), rule.head.span.start, &rule.head.relation);
+        let text = rule.source.text();
+        let start = rule.head.span.start;
+        let relation = &rule.head.relation;
         let mut costs = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let cost =
             costs.entry((rule.source.name().to_owned(), start, relation.clone())).or_insert_with(|| {
@@ -70,7 +72,8 @@ impl fmt::Display for Profile {
         let width = rules.iter().map(|cost| cost.place.chars().count()).max().unwrap_or(0);
         write!(f, "{:>10}  {:>5}  {:>12}  rule", "ms", "share", "rows")?;
         for RuleCost { place, rule, time, rows } in rules {
-            let (milliseconds, share) = (time.as_secs_f64() * 1e3, 100.0 * time.div_duration_f64(total));
+            let milliseconds = time.as_secs_f64() * 1e3;
+            let share = 100.0 * time.div_duration_f64(total);
             write!(f, "\n{milliseconds:>10.2}  {share:>4.0}%  {rows:>12}  {place:<width$}  {rule}")?;
         }
         Ok(())

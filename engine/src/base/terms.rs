@@ -160,7 +160,8 @@ impl Terms {
             return Ok(found);
         }
         let is_list = matches!(*parts, [Value::CONS, _, tail] if matches!(self.node(tail), Some(Node::Nil | Node::Compound { is_list: true, .. })));
-        let (mut total, mut deepest) = (1_u32, 0);
+        let mut total = 1_u32;
+        let mut deepest = 0;
         for (at, &part) in parts.iter().enumerate().skip(1) {
             let (size, depth) = match self.node(part) {
                 Some(Node::Compound { size, depth, .. }) => (*size, *depth),

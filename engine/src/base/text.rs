@@ -14,7 +14,8 @@ const PATTERNS: usize = 256;
 pub fn text(function: TextFunction, arguments: &[Term], most_bytes: usize) -> Result<Option<Term>, Halt> {
     use TextFunction as F;
     let Some(texts) = arguments.iter().map(spelling).collect::<Option<Vec<_>>>() else { return Ok(None) };
-    let (first, second) = (&*texts[0], texts.get(1).map_or("", |text| text));
+    let first = &*texts[0];
+    let second = texts.get(1).map_or("", |text| text);
     let truth = |holds: bool| Term::from(if holds { "true" } else { "false" });
     let place = |at: usize| usize::try_from(arguments[at].as_int()?).ok();
     Ok(Some(match function {

@@ -49,7 +49,8 @@ impl Total {
             Term::Int(value) => self.integers += i128::from(value) * i128::from(rows),
             Term::Float(value) if value.get().is_finite() => {
                 let bits = value.get().to_bits();
-                let (exponent, fraction) = (bits >> 52 & 0x7ff, bits & ((1 << 52) - 1));
+                let exponent = bits >> 52 & 0x7ff;
+                let fraction = bits & ((1 << 52) - 1);
                 let mantissa =
                     i128::from(fraction | u64::from(exponent > 0) << 52) * value.get().signum() as i128;
                 self.floats += BigInt::from(mantissa * i128::from(rows)) << exponent.saturating_sub(1);

@@ -14,7 +14,8 @@ use rustc_hash::FxBuildHasher;
 
 pub fn update_aggregate(tables: StratumTables<'_>, aggregation: Aggregation) -> Flow {
     let StratumTables { stratum, chart, interner, budget, .. } = tables;
-    let (Aggregation { aggregator, input, width, output }, terms) = (aggregation, &mut interner.terms);
+    let Aggregation { aggregator, input, width, output } = aggregation;
+    let terms = &mut interner.terms;
     let table = &chart.tables()[input];
     budget.begin_clause(stratum.clauses[0]);
     budget.spend(table.added().len() + table.removed().len())?;
@@ -38,7 +39,8 @@ pub fn update_aggregate(tables: StratumTables<'_>, aggregation: Aggregation) -> 
         let mut row = |value| {
             terms.intern(&value).map(|value| group.iter().copied().chain([value]).collect::<Values>())
         };
-        let (old, new) = (old.map(&mut row).transpose()?, new.map(&mut row).transpose()?);
+        let old = old.map(&mut row).transpose()?;
+        let new = new.map(&mut row).transpose()?;
         if let Some(old) = old {
             let id = chart.tables()[output].find(&old).expect("each group has its row");
             chart.remove_row(TableRow { relation: output, id });

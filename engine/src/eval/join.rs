@@ -80,8 +80,8 @@ impl<'a> Join<'a> {
     pub fn new(interner: &'a mut Interner, budget: &'a mut Budget, stores: Stores<'a>, id: ClauseId) -> Self {
         let clause = &stores.plan.clauses[id];
         let cursor = Cursor { source: Source::Table, row: 0, bound: Stamp::LIVE, order: None };
-        let (cursors, values) =
-            (smallvec![cursor; clause.atoms.len()], smallvec![Value::NIL; clause.variables]);
+        let cursors = smallvec![cursor; clause.atoms.len()];
+        let values = smallvec![Value::NIL; clause.variables];
         budget.begin_clause(id);
         Self { interner, budget, stores, id, clause, cursors, values, lenient: false, is_search: false }
     }
@@ -155,7 +155,8 @@ impl<'a> Join<'a> {
 
     #[inline]
     pub fn head_key(&mut self) -> Result<Key, Halt> {
-        let (head, mut key) = (&self.clause.head, Key::default());
+        let head = &self.clause.head;
+        let mut key = Key::default();
         for (value, &column) in key.iter_mut().zip(&self.stores.location(head.relation).key) {
             *value = self.build(&head.columns[column])?;
         }
@@ -200,7 +201,8 @@ impl<'a> Join<'a> {
     /// The weight of the derivation that the join is at.
     #[inline]
     pub fn product(&mut self) -> Result<Weight, Halt> {
-        let (algebra, lead) = (&self.stores.plan.algebra, self.lead()?.unwrap_or(Weight::One));
+        let algebra = &self.stores.plan.algebra;
+        let lead = self.lead()?.unwrap_or(Weight::One);
         let factors = self.clause.body().indices().map(|atom| self.weight(atom));
         Ok(algebra.explicit(factors.fold(lead, |product, factor| algebra.times(product, factor))))
     }
@@ -378,7 +380,8 @@ impl<'a> Join<'a> {
                 bind(&self.interner.terms, &mut self.values, into, value)
             }
             Step::Compare(comparison, left, right) => {
-                let (left, right) = (self.build(left)?, self.build(right)?);
+                let left = self.build(left)?;
+                let right = self.build(right)?;
                 let order = || self.interner.terms.compare(left, right);
                 match comparison {
                     Comparison::Equal => left == right,
@@ -458,8 +461,8 @@ impl<'a> Join<'a> {
         let mut go_on = |join: &mut Self| if is_last { emit(join) } else { join.steps(plan, at + 1, emit) };
         match (&plan.steps[at], candidates) {
             (Step::Cells { read, key: columns, .. }, Candidates::Cells(ids)) => {
-                let (directory, block) =
-                    (self.stores.directory(read.relation), self.stores.location(read.relation).block);
+                let directory = self.stores.directory(read.relation);
+                let block = self.stores.location(read.relation).block;
                 let cells = ids.iter().map(|&id| directory.cell(id));
                 if !plan.once && !self.lenient {
                     for cell in cells.clone() {
@@ -494,7 +497,8 @@ impl<'a> Join<'a> {
                 }
             }
             (Step::Rows { read, columns, .. }, candidates) => {
-                let (table, bound) = (self.stores.table(read.relation), self.cursor(read.atom).bound);
+                let table = self.stores.table(read.relation);
+                let bound = self.cursor(read.atom).bound;
                 let count = if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() };
                 self.budget.spend(if is_search { 0 } else { count - candidates.len() })?;
                 for place in 0..count {

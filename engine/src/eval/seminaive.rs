@@ -83,7 +83,8 @@ mod tests {
             let [left, right] = [0, 1]
                 .map(|at| if reader.atom == at { self.delta.clone() } else { 0..bounds[at].1.0 as usize });
             for (left, right) in left.flat_map(|left| right.clone().map(move |right| (left, right))) {
-                let ((from, middle), (next, to)) = (self.rows[left], self.rows[right]);
+                let (from, middle) = self.rows[left];
+                let (next, to) = self.rows[right];
                 self.derivations += usize::from(middle == next);
                 if middle == next && !self.rows.contains(&(from, to)) {
                     self.rows.push((from, to));

@@ -134,7 +134,8 @@ impl Clause {
         let mut clause = Self::plain(head, atoms.collect::<Result<_, _>>()?);
         for condition in &rule.conditions {
             if let Condition::Compare(comparison, left, right) = condition {
-                let (left, right) = (lowering.pattern(left)?, lowering.pattern(right)?);
+                let left = lowering.pattern(left)?;
+                let right = lowering.pattern(right)?;
                 if *comparison != Comparison::Equal || left != right {
                     lowering.constraints.push(Constraint::Compare(*comparison, left, right));
                 }
@@ -171,7 +172,8 @@ impl Clause {
     /// A clause that is all body.
     fn plain(head: Atom, atoms: IndexVec<AtomId, Atom>) -> Self {
         let (rule, weight, weighted, constraints, variables, wildcards, distinct) = Default::default();
-        let (body, positive) = (atoms.len(), atoms.len());
+        let body = atoms.len();
+        let positive = atoms.len();
         Self {
             rule,
             weight,
@@ -323,7 +325,8 @@ impl Lowering<'_> {
                 Pattern::Compound(self.terms.symbol(functor), self.patterns(parts)?)
             }
             Expr::Apply(function, arguments) => {
-                let (arguments, result) = (self.patterns(arguments)?, self.variable(None));
+                let arguments = self.patterns(arguments)?;
+                let result = self.variable(None);
                 self.constraints.push(Constraint::Apply(*function, arguments, result.clone()));
                 result
             }

@@ -50,7 +50,8 @@ impl Kernel {
         let tests = existence_tests(layout, clause, fixed);
         let cells: Vec<AtomId> =
             clause.positive().indices().filter(|atom| is_cell(atom) && !tests.contains(atom)).collect();
-        let (determined, repeats) = (clause.determined(), clause.weighted && clause.distinct.is_some());
+        let determined = clause.determined();
+        let repeats = clause.weighted && clause.distinct.is_some();
         let mut in_cells = cells.iter().flat_map(|&atom| &clause.atoms[atom].columns);
         if repeats && !in_cells.all(|column| column.is_bound(&determined)) {
             return Err("a condition may hold in several ways");

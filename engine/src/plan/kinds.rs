@@ -88,8 +88,10 @@ impl Deref for Plan {
 impl Plan {
     /// `keyed` says whether to follow the program's `.key` annotations.
     pub fn new(setup: &Setup, terms: &mut Terms, keyed: bool) -> Result<Self, Fault> {
-        let (layout, algebra) = (Layout::new(setup, terms, keyed)?, setup.algebra.clone());
-        let (joins, kernels) = (lazy(&layout, PlanKind::PER_ATOM), lazy(&layout, 1));
+        let layout = Layout::new(setup, terms, keyed)?;
+        let algebra = setup.algebra.clone();
+        let joins = lazy(&layout, PlanKind::PER_ATOM);
+        let kernels = lazy(&layout, 1);
         Ok(Self { layout, names_items: algebra.names_items(), algebra, joins, kernels })
     }
 

@@ -161,7 +161,8 @@ impl Layout {
     }
 
     fn reader(&self, clause: ClauseId, atom: AtomId) -> Reader {
-        let (relation, role) = (self.clauses[clause].atoms[atom].relation, self.clauses[clause].role(atom));
+        let relation = self.clauses[clause].atoms[atom].relation;
+        let role = self.clauses[clause].role(atom);
         Reader { clause, atom, relation, role }
     }
 
@@ -227,8 +228,8 @@ impl Layout {
             .map(|(clause, atom)| self.reader(clause, atom))
             .partition(|reader| relations.contains(&reader.relation));
         let reads = || readers.iter().chain(&lower_readers).map(|reader| &self.relations[reader.relation]);
-        let (shared, reads_cells) =
-            (reads().all(|read| read.shared), reads().any(|read| read.location.is_some()));
+        let shared = reads().all(|read| read.shared);
+        let reads_cells = reads().any(|read| read.location.is_some());
         let annotation =
             |id: RelationId| setup.program.relations()[id.index()].key.as_ref().filter(|_| keyed);
         let annotated = relations.iter().all(|&id| annotation(id).is_some());
@@ -246,7 +247,8 @@ impl Layout {
             let aggregation = clauses.first().and_then(|&id| {
                 let Clause { rule, head, atoms, .. } = &self.clauses[id];
                 let aggregator = setup.program.rules()[(*rule)?.index()].aggregator?;
-                let (input, width) = (atoms.raw[0].relation, head.columns.len() - 1);
+                let input = atoms.raw[0].relation;
+                let width = head.columns.len() - 1;
                 Some(Aggregation { aggregator, input, width, output: head.relation })
             });
             let recursion = Recursion { relations, readers };
@@ -266,7 +268,8 @@ impl Layout {
             self.locate(id, key, order, view.is_some());
         }
         for Reader { clause, atom, .. } in readers {
-            let (head, read) = (&self.clauses[clause].head, &self.clauses[clause].atoms[atom]);
+            let head = &self.clauses[clause].head;
+            let read = &self.clauses[clause].atoms[atom];
             let group = |atom| self.location(atom).map(|location| location.group);
             self.clauses[clause].atoms[atom].in_own_cell =
                 group(read) == group(head) && self.key(read) == self.key(head);
@@ -277,7 +280,8 @@ impl Layout {
     /// row of another cell, as `X` is in `wants(I, K, Q, X), done(K, J, X)`.
     fn choose_sections(&mut self, relation: RelationId) {
         let picking = self.relations[relation].readers.iter().flat_map(|reader| {
-            let (atoms, layout) = (self.clauses[reader.clause].positive(), &*self);
+            let atoms = self.clauses[reader.clause].positive();
+            let layout = &*self;
             let rest = self.rest(&self.clauses[reader.clause].atoms[reader.atom]);
             atoms
                 .iter()
@@ -309,7 +313,8 @@ impl Layout {
 
     /// Puts a relation in the group whose keys are like its own, or in a new one.
     fn locate(&mut self, id: RelationId, key: Vec<usize>, order: Vec<Formula>, view: bool) {
-        let (stratum, key_width) = (self.relations[id].stratum, key.len());
+        let stratum = self.relations[id].stratum;
+        let key_width = key.len();
         let alike = self
             .groups
             .position(|group| (group.stratum, group.key_width, &group.order) == (stratum, key_width, &order));

@@ -35,7 +35,9 @@ impl Detour {
     /// another, the search for one match of the other goals; none if they bind a result that was too large.
     pub fn steps(&self, layout: &Layout, clause: &Clause) -> Option<&Steps> {
         let plan = || {
-            let (bound, goals, wanted) = (self.bound.clone(), self.goals.clone(), self.wanted.clone());
+            let bound = self.bound.clone();
+            let goals = self.goals.clone();
+            let wanted = self.wanted.clone();
             let mut planner =
                 Planner { layout, clause, bound, goals, wanted, once: self.once, inverts: false };
             if !self.is_backwards {
@@ -121,7 +123,9 @@ impl<'a> Planner<'a> {
 
     /// The goals that are tied to `first` by variables that are not bound, with those variables.
     fn component(&self, first: Goal) -> (Vec<Goal>, Vec<VariableId>) {
-        let (mut members, mut free, mut pending) = (Vec::new(), Vec::new(), vec![first]);
+        let mut members = Vec::new();
+        let mut free = Vec::new();
+        let mut pending = vec![first];
         while let Some(goal) = pending.pop() {
             members.push(goal);
             free.extend(self.variables(goal).into_iter().filter(|&variable| !self.bound[variable]));
@@ -228,7 +232,8 @@ impl<'a> Planner<'a> {
     }
 
     fn constraint(&mut self, at: usize) -> Option<Step> {
-        let (constraint, inverts) = (&self.clause.constraints[at], self.inverts);
+        let constraint = &self.clause.constraints[at];
+        let inverts = self.inverts;
         let known: Vec<bool> =
             constraint.patterns().iter().map(|pattern| pattern.is_bound(&self.bound)).collect();
         let mut apply = |function, arguments: &[&Pattern], into, is_backwards| {

@@ -12,8 +12,8 @@ use chartlog_rules::Program;
 /// How a program would run, on the dataflow runtime if that is wanted and the semiring allows it.
 pub fn describe(setup: &Setup, wants_dataflow: bool) -> Result<String, Fault> {
     let mut terms = Terms::new(setup.limits.term_size);
-    let (plan, is_dataflow) =
-        (Plan::new(setup, &mut terms, true)?, wants_dataflow && setup.algebra.can_travel());
+    let plan = Plan::new(setup, &mut terms, true)?;
+    let is_dataflow = wants_dataflow && setup.algebra.can_travel();
     let mut text = Text { plan: &plan, program: &setup.program, lines: Vec::new() };
     text.line(0, format!("runtime: {}", if is_dataflow { "dataflow" } else { "embedded" }));
     if wants_dataflow && !is_dataflow {
@@ -74,7 +74,8 @@ impl Text<'_> {
     }
 
     fn stratum(&mut self, stratum: &Stratum, circuit: Option<&Circuit>) {
-        let (plan, recursion) = (self.plan, &stratum.recursion);
+        let plan = self.plan;
+        let recursion = &stratum.recursion;
         let is_weighted = recursion.relations.iter().any(|&id| plan.relations[id].weighted);
         let traits = [
             (!recursion.readers.is_empty(), ", recursive"),

@@ -23,8 +23,10 @@ struct Departure {
 impl Explorer<'_> {
     /// Up to `count` derivations of the root, best first. There are none if its score is infinite.
     pub fn best(mut self, count: usize) -> Result<Proofs, Stop> {
-        let (mut listed, mut settled) = (Vec::<(f64, Walk)>::new(), Vec::new());
-        let (mut agenda, mut bytes) = (Agenda::new(Ties::Oldest), 0);
+        let mut listed = Vec::<(f64, Walk)>::new();
+        let mut settled = Vec::new();
+        let mut agenda = Agenda::new(Ties::Oldest);
+        let mut bytes = 0;
         if self.is_finite() {
             agenda.push(0, Departure { parent: 0, step: 0, way: 0 });
         }

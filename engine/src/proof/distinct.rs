@@ -160,7 +160,8 @@ impl Search<'_, '_> {
     /// Plans a choice, or leaves it to wait for a derivation that it takes.
     fn offer(&mut self, choice: Choice) {
         let way = &self.explorer.nodes[choice.node].ways[choice.way];
-        let (mut regret, mut says) = (grains(way.regret), Saying::NOTHING);
+        let mut regret = grains(way.regret);
+        let mut says = Saying::NOTHING;
         for (&below, &rank) in way.antecedents.iter().zip(&choice.ranks) {
             let Some(kept) = self.progress[below].kept.get(rank) else {
                 return self.progress[below].waiting.push(choice);
@@ -179,7 +180,8 @@ impl Search<'_, '_> {
         let Some(mark) = self.marks.iter().find(|mark| mark.relation == row.relation) else {
             return Saying::NOTHING;
         };
-        let (number, values) = (self.facts.len(), row.values[mark.columns.clone()].into());
+        let number = self.facts.len();
+        let values = row.values[mark.columns.clone()].into();
         Saying::fact(*self.facts.entry(Row { relation: row.relation, values }).or_insert(number))
     }
 
@@ -207,9 +209,11 @@ impl Search<'_, '_> {
 
     fn proofs(self) -> Result<Proofs, Stop> {
         let Self { mut explorer, progress, .. } = self;
-        let (mut listed, mut bytes) = (Vec::new(), 0);
+        let mut listed = Vec::new();
+        let mut bytes = 0;
         for rank in 0..progress[0].kept.len() {
-            let (mut ranks, mut regret) = (vec![rank], 0.0);
+            let mut ranks = vec![rank];
+            let mut regret = 0.0;
             let walk = explorer.walk(|explorer, node, _| {
                 let choice = &progress[node].kept[ranks.pop().expect("a rank for each node")].choice;
                 ranks.extend(choice.ranks.iter().rev());

@@ -104,7 +104,8 @@ impl<'a> Explorer<'a> {
         &mut self,
         mut choose: impl FnMut(&mut Self, usize, usize) -> Result<usize, Stop>,
     ) -> Result<Walk, Stop> {
-        let (mut walk, mut pending) = (Walk::new(), vec![0]);
+        let mut walk = Walk::new();
+        let mut pending = vec![0];
         while let Some(node) = pending.pop() {
             let way = choose(self, node, walk.len())?;
             walk.push(Visit { node: node as u32, way: way as u32 });
@@ -116,7 +117,8 @@ impl<'a> Explorer<'a> {
     }
 
     pub(super) fn proofs(&self, walks: Vec<(f64, Walk)>) -> Proofs {
-        let (mut items, mut places) = (Vec::new(), FxHashMap::default());
+        let mut items = Vec::new();
+        let mut places = FxHashMap::default();
         let mut step = |visit: Visit| {
             let way = self.way(&visit);
             let named = (way.fact || self.names_derived).then_some(visit.node as usize);
@@ -158,8 +160,10 @@ impl<'a> Explorer<'a> {
 
     /// The ways of a node, each with minus its whole score for a regret.
     fn run_backwards(&mut self, node: usize) -> Result<Vec<Way>, Stop> {
-        let (plan, row, mut ways, mut seen) =
-            (self.stores.plan, self.row(node).clone(), Vec::new(), Seen::default());
+        let plan = self.stores.plan;
+        let row = self.row(node).clone();
+        let mut ways = Vec::new();
+        let mut seen = Seen::default();
         let way = |clause, score: f64, fact| Way {
             clause,
             antecedents: SmallVec::new(),
@@ -171,8 +175,8 @@ impl<'a> Explorer<'a> {
             return Ok(vec![Way { regret: 0.0, ..way(ClauseId::default(), self.nodes[node].score, true) }]);
         }
         for &id in &plan.relations[row.relation].clauses {
-            let (clause, mut join) =
-                (&plan.clauses[id], Join::new(self.interner, self.budget, self.stores, id));
+            let clause = &plan.clauses[id];
+            let mut join = Join::new(self.interner, self.budget, self.stores, id);
             join.run(plan.join(id, PlanKind::Backward), &row.values, &mut |join| {
                 if clause.rule.is_none() {
                     ways.push(way(id, join.weight(0.into()).score(), true));

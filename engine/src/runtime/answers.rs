@@ -19,7 +19,9 @@ pub fn answer(
     question: &Question,
 ) -> Result<Answer, Stop> {
     budget.restart();
-    let (plan, relation, values) = (stores.plan, question.relation, interner.terms.intern_all(&question.row));
+    let plan = stores.plan;
+    let relation = question.relation;
+    let values = interner.terms.intern_all(&question.row);
     if matches!(question.ask, Ask::IsFact) {
         let facts = stores.table(plan.facts[relation]);
         return Ok(Answer::IsFact(values.is_ok_and(|values| facts.find_live(&values).is_some())));

@@ -143,8 +143,10 @@ impl Sorted {
     pub fn new(terms: Vec<Term>, codes: Vec<u32>, weights: Weights, count: usize) -> Self {
         let mut by_term: Vec<usize> = (0..terms.len()).collect();
         by_term.sort_unstable_by_key(|&code| &terms[code]);
-        let (width, mut order) = (codes.len() / count.max(1), Vec::from_iter(0..count as u32));
-        let (mut spare, mut next) = (vec![0; count], vec![0; terms.len()]);
+        let width = codes.len() / count.max(1);
+        let mut order = Vec::from_iter(0..count as u32);
+        let mut spare = vec![0; count];
+        let mut next = vec![0; terms.len()];
         // A counting sort by each column, from the last.
         for column in (0..width).rev() {
             next.fill(0);

@@ -62,7 +62,8 @@ impl Equations {
         factors: impl Iterator<Item = Factor<S::Weight>>,
     ) {
         let coefficients = S::Weight::vector(&mut self.coefficients);
-        let (first_factor, first_coefficient) = (self.factors.len(), coefficients.len());
+        let first_factor = self.factors.len();
+        let first_coefficient = coefficients.len();
         for factor in factors {
             self.factors.push(factor.map(|_| coefficients.len() as u32));
             if let Factor::Known(weight) = factor {
@@ -108,8 +109,8 @@ impl Equations {
     where
         S: Solver<Weight: Columnar>,
     {
-        let (values, coefficients) =
-            (S::Weight::vector(&mut self.values), S::Weight::slice(&self.coefficients));
+        let values = S::Weight::vector(&mut self.values);
+        let coefficients = S::Weight::slice(&self.coefficients);
         for members in self.components.iter() {
             let products = members.iter().flat_map(|&member| self.by_head.get(member));
             let products = products.map(|&at| &self.products[at as usize]);

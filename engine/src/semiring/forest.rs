@@ -42,7 +42,8 @@ impl PartialEq for Forest {
 /// Forests are as deep as sentences are long, so they must not be freed by recursion.
 impl Drop for Forest {
     fn drop(&mut self) {
-        let (mut next, mut pending) = (self.0.take(), Vec::new());
+        let mut next = self.0.take();
+        let mut pending = Vec::new();
         while let Some(node) = next.take().or_else(|| pending.pop()) {
             match &mut Arc::into_inner(node) {
                 Some(Node::Sum(a, b) | Node::Product(a, b)) => {
@@ -77,7 +78,9 @@ impl Forest {
             id_of(self, &[][..], &mut pending);
         }
         while let Some(&(forest, scope)) = pending.get(graph.items.len()) {
-            let (mut alternatives, mut edges, mut name) = (vec![forest], Vec::new(), None);
+            let mut alternatives = vec![forest];
+            let mut edges = Vec::new();
+            let mut name = None;
             while let Some(mut step) = alternatives.pop() {
                 if let Some(Node::Sum(a, b)) = step.0.as_deref() {
                     alternatives.extend([b, a]);

@@ -202,7 +202,8 @@ impl Add for Wide {
     fn add(self, other: Self) -> Self {
         if self.scale == other.scale {
             // Weights are not negative, so a sum can only leave the range upwards.
-            let (mantissa, scale) = (self.mantissa + other.mantissa, self.scale);
+            let mantissa = self.mantissa + other.mantissa;
+            let scale = self.scale;
             return if mantissa < UP {
                 Self { mantissa, scale }
             } else {

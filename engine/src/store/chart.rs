@@ -171,7 +171,8 @@ impl Chart {
 
     /// Makes the groups of a sealed table follow what this update did to it.
     pub fn regroup(&mut self, terms: &Terms, relation: RelationId, aggregator: Aggregator, width: usize) {
-        let (table, groups) = (&self.tables[relation], self.groups.entry(relation));
+        let table = &self.tables[relation];
+        let groups = self.groups.entry(relation);
         groups.or_insert_with(|| Groups::new(aggregator, width)).follow(
             terms,
             table,
@@ -215,7 +216,8 @@ impl Chart {
                 Undo::Overdue(overdue) => self.overdue = *overdue,
                 Undo::Cell(address, old) => drop(self.swap_cell(address, old.map(|cell| *cell))),
                 Undo::Groups(relation) => {
-                    let (table, groups) = (&self.tables[relation], self.groups.get_mut(&relation));
+                    let table = &self.tables[relation];
+                    let groups = self.groups.get_mut(&relation);
                     groups.expect("they were made").follow(terms, table, table.removed(), table.added());
                 }
                 Undo::Chart(old) => *self = *old,
@@ -261,8 +263,9 @@ mod tests {
 
     #[test]
     fn an_undo_puts_back_rows_ranks_and_weights() {
-        let (mut terms, mut chart, relation) =
-            (Terms::new(10), Chart::new([1].into_iter(), 0), RelationId::new(0));
+        let mut terms = Terms::new(10);
+        let mut chart = Chart::new([1].into_iter(), 0);
+        let relation = RelationId::new(0);
         let [a, b, c] = [1, 2, 3].map(|number| [terms.int(number)]);
         let [first, second] = [a, b].map(|row| TableRow {
             relation,

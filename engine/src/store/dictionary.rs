@@ -84,7 +84,8 @@ impl Dictionary {
             sections.of_slot.resize(self.end, SectionId::default());
             sections.of_slot[slot] = SectionId::from_raw(sections.firsts.slot(&tuple[..1]).raw());
         }
-        let (values, width) = (&self.values, self.width);
+        let values = &self.values;
+        let width = self.width;
         self.slots.insert_unique(hash(tuple), slot, |slot| hash(&values[slot.index() * width..][..width]));
         slot
     }

@@ -22,7 +22,8 @@ pub fn contrast(first: &Tree, second: &Tree) -> [Tree; 2] {
 
 /// For each step that opens a node, the index after the one that closes it; for others, 0.
 fn ends(steps: &[Step]) -> Vec<usize> {
-    let (mut ends, mut open) = (vec![0; steps.len()], Vec::new());
+    let mut ends = vec![0; steps.len()];
+    let mut open = Vec::new();
     for (at, step) in steps.iter().enumerate() {
         match step {
             Step::Open(_) => open.push(at),

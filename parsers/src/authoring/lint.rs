@@ -128,7 +128,8 @@ fn first_use(outline: &Outline, category: CategoryId) -> Diagnostic {
 }
 
 fn unreachable(outline: &Outline) -> Vec<Lint> {
-    let (mut reached, mut pending) = (FxHashSet::default(), vec![START]);
+    let mut reached = FxHashSet::default();
+    let mut pending = vec![START];
     while let Some(category) = pending.pop() {
         if reached.insert(category) {
             pending.extend(outline.definitions(category).flat_map(|rule| &rule.rhs));

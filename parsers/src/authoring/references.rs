@@ -184,7 +184,8 @@ fn skeleton(grammar: &Grammar) -> Vec<(Vec<usize>, Vec<&Name>, f64)> {
     let mut numbers = FxHashMap::from_iter([(grammar.start_name(), 0)]);
     let mut rules = Vec::new();
     for written in grammar.rules() {
-        let (mut categories, mut words) = (vec![written.rule.lhs()], Vec::new());
+        let mut categories = vec![written.rule.lhs()];
+        let mut words = Vec::new();
         written.rule.for_each_category(|category| categories.push(category));
         written.rule.for_each_word(|word| words.push(word));
         let numbered = categories.into_iter().map(|category| {

@@ -39,7 +39,8 @@ pub fn complete_word(session: &mut Session, suite: &Buffer, caret: Point) -> Res
     let offset = suite.offset(caret);
     let before = &suite.text()[suite.line(caret.line).start..offset];
     let Some((_, sentence)) = suite::split(before.trim_start()) else { return Ok(Completions::default()) };
-    let (sentence, format) = (sentence.trim_start(), session.grammar().format());
+    let sentence = sentence.trim_start();
+    let format = session.grammar().format();
     let finished = sentence.trim_end_matches(|c: char| !c.is_whitespace() && !format.is_characters());
     let typed = &sentence[finished.len()..];
     let begun = session.grammar().spelling(typed);

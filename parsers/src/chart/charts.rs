@@ -88,7 +88,8 @@ impl Charts {
         }
         let formalism = formalism(grammar.format(), options.algorithm.as_ref());
         let programs = Programs::new(formalism.profile(), options.algorithm.as_ref())?;
-        let (options, clock) = (options.clone(), Clock::default());
+        let options = options.clone();
+        let clock = Clock::default();
         Ok(Self { grammar, options, formalism, clock, programs, engines: Vec::new() })
     }
 
@@ -139,7 +140,8 @@ impl Charts {
 
     fn prepare(&self, quantity: Quantity) -> Result<(Recipe, chartlog_engine::Options), Diagnostic> {
         let recipe = self.programs.build(quantity)?;
-        let (local, demands) = (LOCAL.map(str::to_owned).to_vec(), recipe.outputs.demands());
+        let local = LOCAL.map(str::to_owned).to_vec();
+        let demands = recipe.outputs.demands();
         let mut runtime = Runtime { clock: self.clock.clone(), ..self.options.runtime() };
         runtime.limits = allowance(quantity, self.formalism.profile(), &self.grammar, runtime.limits);
         Ok((recipe, chartlog_engine::Options { local, demands, runtime }))
@@ -187,7 +189,8 @@ impl Charts {
     /// Applies an edit at once in the `leading` engine, and in the others when they are next used.
     pub fn edit(&mut self, edit: Edit, leading: EngineKey) -> Result<(), Diagnostic> {
         let format = edit.replacement().unwrap_or(&self.grammar).format();
-        let (old, new) = (self.formalism.profile().name, formalism(format, None).profile().name);
+        let old = self.formalism.profile().name;
+        let new = formalism(format, None).profile().name;
         if old != new {
             let message = format!("this grammar is {old}, so it cannot be replaced by one that is {new}");
             return Err(Diagnostic::error(message));

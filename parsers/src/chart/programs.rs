@@ -145,14 +145,16 @@ impl Programs {
             _ if every_constituent && !offers(&self.chosen, "constituent", 2) => &self.default,
             _ => &self.chosen,
         };
-        let (mut added, mut outputs) = (self.input("input_total"), vec![(Output::Whole, ACCEPTED.into())]);
+        let mut added = self.input("input_total");
+        let mut outputs = vec![(Output::Whole, ACCEPTED.into())];
         if matches!(quantity, Quantity::Drafts | Quantity::Samples) {
             added = rename(added, "goal", "draft");
         } else if offers(algorithm, "answer", 2) {
             added.append(read(ANSWER));
             outputs.push((Output::Answer, "input_answer".into()));
         }
-        let (mut program, mut facts) = (algorithm.extended(added)?, Vec::new());
+        let mut program = algorithm.extended(added)?;
+        let mut facts = Vec::new();
         if every_constituent {
             facts.push(Fact::new("every_constituent", [], None));
         }

@@ -60,7 +60,8 @@ fn cut(low: char, high: char) -> Option<char> {
     let by_length =
         ['\x7f', '\u{7ff}', '\u{d7ff}', '\u{ffff}'].into_iter().find(|end| (low..high).contains(end));
     by_length.or_else(|| {
-        let (first, last) = (u32::from(low), u32::from(high));
+        let first = u32::from(low);
+        let last = u32::from(high);
         let tails = (1..low.len_utf8()).map(|bytes| (1 << (6 * bytes)) - 1);
         let cut = tails.filter(|tail| first & !tail != last & !tail).find_map(|tail| {
             if first & tail != 0 {

@@ -71,7 +71,8 @@ impl LexemeChart {
         let program = Algorithm::load("earley")?.program(profile)?.extended(added)?;
         let mut demands = vec![("goal".into(), Demand::Watched), ("next".into(), Demand::View(1))];
         demands.extend(merges.then(|| ("still_open".into(), Demand::View(1))));
-        let (limits, interrupt) = (options.limits.clone(), options.interrupt.clone());
+        let limits = options.limits.clone();
+        let interrupt = options.interrupt.clone();
         let runtime = Options { limits, interrupt, ..Options::default() }.runtime();
         let clock = runtime.clock.clone();
         let local = ["token", "position", "begin"].map(String::from).to_vec();

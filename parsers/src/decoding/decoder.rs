@@ -79,7 +79,8 @@ impl Decoder {
                 .as_ref()
                 .map_or_else(|| encoder(&grammar).grammar_facts().collect(), Lexemes::facts),
         )?;
-        let (scanner, lookahead) = (Scanner { lexicon, chart }, Lookahead::new(vocabulary.clone()));
+        let scanner = Scanner { lexicon, chart };
+        let lookahead = Lookahead::new(vocabulary.clone());
         let shared = Shared { grammar, options: options.clone(), scanner, lookahead, epoch: 0, reread: 0 };
         Ok(Self { shared: Arc::new(Mutex::new(shared)), text: Text::default() })
     }

@@ -167,7 +167,8 @@ impl Walk<'_> {
                 continue;
             }
             step(lexicon, threads.iter().copied(), child.byte, &mut next);
-            let (mut total, mut stop) = (Wide::ZERO, Wide::ZERO);
+            let mut total = Wide::ZERO;
+            let mut stop = Wide::ZERO;
             for thread in &next {
                 let state = lexicon.state(thread.state);
                 total = total + thread.weight * state.total;

@@ -21,7 +21,8 @@ pub(super) fn useful(mut rules: Vec<Production>, start: &Name) -> Vec<Production
     let finishes = derivable(&rules, true);
     rules.retain(|(_, rhs)| rhs.iter().filter_map(Symbol::category).all(|used| finishes.contains(used)));
     let groups = groups(&rules);
-    let (mut reached, mut pending) = (FxHashSet::default(), vec![start]);
+    let mut reached = FxHashSet::default();
+    let mut pending = vec![start];
     while let Some(category) = pending.pop() {
         if reached.insert(category.clone()) {
             let symbols = groups.get(category).into_iter().flatten().copied().flatten();
@@ -119,7 +120,8 @@ impl Nullable {
 
 /// The sets of categories that can begin with one another.
 fn rings<'a>(rules: &'a [Production], nullable: &Nullable) -> Vec<IndexSet<&'a Name>> {
-    let (mut names, mut edges) = (IndexSet::new(), Vec::new());
+    let mut names = IndexSet::new();
+    let mut edges = Vec::new();
     for (lhs, rhs) in rules {
         for first in rhs.iter().take(nullable.skipped(rhs) + 1).filter_map(Symbol::category) {
             edges.push((names.insert_full(lhs).0, names.insert_full(first).0));

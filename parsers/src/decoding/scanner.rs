@@ -113,7 +113,8 @@ impl Scanner {
                 continue;
             }
             // The threads are sorted, and the states of a lexeme are neighbours.
-            let (link, weight) = ((thread.origin, state.lexeme), thread.weight * state.stop);
+            let link = (thread.origin, state.lexeme);
+            let weight = thread.weight * state.stop;
             match links.last_mut() {
                 Some((last, sum)) if *last == link => *sum = *sum + weight,
                 _ => links.push((link, weight)),

@@ -146,7 +146,8 @@ impl Algorithm {
     /// Checks it without a grammar. Gives `None` for a text that is not meant as an algorithm, or cannot be read.
     #[doc(hidden)]
     pub fn check_alone(&self) -> Option<Result<(), Diagnostic>> {
-        let rules = Statements::parse(&self.source).ok()?.rules;
+        let statements = Statements::parse(&self.source).ok()?;
+        let rules = statements.rules();
         let defines = |name: &str| rules.iter().any(|rule| &*rule.head.relation == name);
         if !defines("goal") || defines("rule") {
             return None;
@@ -169,7 +170,8 @@ impl Algorithm {
     /// Its rules, checked against what a grammar of this formalism and its input supply.
     pub(crate) fn program(&self, profile: Profile) -> Result<Arc<Program>, Diagnostic> {
         let Some(at) = self.built_in else { return self.check(profile) };
-        let (name, takes) = (self.name(), BUILT_IN[at].profile.name);
+        let name = self.name();
+        let takes = BUILT_IN[at].profile.name;
         if takes != profile.parsed_as {
             let message = format!("`{name}` parses {takes} grammars, and this one is {}", profile.name);
             return Err(Diagnostic::error(message).with_help(format!("use `{}`", profile.default_algorithm)));

@@ -33,7 +33,8 @@ impl Formalism for Attribute {
 
     /// The facts are a leftmost derivation. Resolving them in that order gives its answer.
     fn read(&self, grammar: &Grammar, _: &Input, facts: &[&Item]) -> Option<Reading> {
-        let (mut reading, mut facts) = (Reading::default(), facts.iter());
+        let mut reading = Reading::default();
+        let mut facts = facts.iter();
         let start = [self.start(grammar, grammar.start())];
         let mut replay = Replay::new(grammar, &start[0]);
         // The steps that each open rule has left, and whether it has a node.

@@ -25,7 +25,8 @@ impl Formalism for ContextFree {
 
     /// The facts are a leftmost derivation.
     fn read(&self, grammar: &Grammar, input: &Input, facts: &[&Item]) -> Option<Reading> {
-        let (mut reading, mut facts) = (Reading::default(), facts.iter());
+        let mut reading = Reading::default();
+        let mut facts = facts.iter();
         let start = [category_term(grammar.start())];
         // The symbols that each open rule has yet to derive, and whether it has a node.
         let mut open = vec![(start.iter(), false)];

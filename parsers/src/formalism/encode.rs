@@ -34,7 +34,8 @@ impl Encoder<'_> {
     }
 
     pub fn edit_facts(&self, edit: &Edit) -> Vec<Fact> {
-        let (before, after) = (self.grammar, edit.replacement().unwrap_or(self.grammar));
+        let before = self.grammar;
+        let after = edit.replacement().unwrap_or(self.grammar);
         let mut facts: Vec<Fact> = edit.rules.iter().map(|(rule, weight)| self.rule(rule, *weight)).collect();
         facts.extend(edit.words_removed.iter().flat_map(|word| self.word(after, word)).map(Fact::retracted));
         facts.extend(edit.words_added.iter().flat_map(|word| self.word(after, word)));

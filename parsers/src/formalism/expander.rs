@@ -56,7 +56,8 @@ pub(crate) struct Expander<'a> {
 
 impl<'a> Expander<'a> {
     pub fn new(grammar: &'a Grammar, interrupt: &'a AtomicBool, seed: u64) -> Self {
-        let (productions, guesses) = (productions(grammar), guesses(grammar));
+        let productions = productions(grammar);
+        let guesses = guesses(grammar);
         Self { grammar, interrupt, productions, guesses, random: StdRng::seed_from_u64(seed) }
     }
 
@@ -64,7 +65,9 @@ impl<'a> Expander<'a> {
     pub fn draw(&mut self, prefix: &Input) -> Option<Reading> {
         let prefix: Vec<Term> =
             prefix.links.iter().flat_map(|link| &link.word).map(|word| word_term(word)).collect();
-        let (mut random, mut tries, mut spent) = (StdRng::from_rng(&mut self.random), FIRST_TRIES, 0);
+        let mut random = StdRng::from_rng(&mut self.random);
+        let mut tries = FIRST_TRIES;
+        let mut spent = 0;
         while spent < MOST_TRIES && !self.interrupt.load(Ordering::Relaxed) {
             if let Some(reading) = self.attempt(&prefix, tries, &mut random) {
                 return Some(reading);
@@ -129,8 +132,11 @@ impl<'a> Expander<'a> {
 
     /// The derivation that the frames have chosen, if it holds once every word is spelled out.
     fn read(&self, frames: &[Frame], words: &[Term], random: &mut StdRng) -> Option<Reading> {
-        let (free, offset) = (&self.guesses[1], random.random_range(0..self.guesses[1].len()));
-        let (mut words, mut facts, mut log_weight) = (words.iter(), Vec::new(), 0.0);
+        let free = &self.guesses[1];
+        let offset = random.random_range(0..self.guesses[1].len());
+        let mut words = words.iter();
+        let mut facts = Vec::new();
+        let mut log_weight = 0.0;
         for choice in frames.iter().filter_map(|frame| frame.choices.last()) {
             match choice {
                 Choice::Rule(production) => {
@@ -185,7 +191,8 @@ fn advance(state: &Term, choice: &Choice) -> Option<Term> {
 
 /// The rules that can finish, by the first column of their rows.
 fn productions(grammar: &Grammar) -> FxHashMap<Term, Vec<Production>> {
-    let (rules, mut sizes) = (grammar.rules(), FxHashMap::<&Name, f64>::default());
+    let rules = grammar.rules();
+    let mut sizes = FxHashMap::<&Name, f64>::default();
     let size = |rule: &Rule, sizes: &FxHashMap<&Name, f64>| {
         let mut size = 1.0;
         rule.for_each_category(|name| size += sizes.get(name).unwrap_or(&f64::INFINITY));
@@ -203,7 +210,8 @@ fn productions(grammar: &Grammar) -> FxHashMap<Term, Vec<Production>> {
     }
     let mut productions = FxHashMap::<Term, Vec<Production>>::default();
     for written in &rules {
-        let (row, size) = (Attribute.row(written.rule), size(written.rule, &sizes));
+        let row = Attribute.row(written.rule);
+        let size = size(written.rule, &sizes);
         if size.is_finite() {
             let production = Production { row, log_weight: written.weight.ln(), size };
             productions.entry(production.row[0].clone()).or_default().push(production);

@@ -38,7 +38,9 @@ impl InputLink {
     }
 
     pub fn fact(&self) -> Fact {
-        let (from, to, number) = (self.from.into(), self.to.into(), (self.number as i64).into());
+        let from = self.from.into();
+        let to = self.to.into();
+        let number = (self.number as i64).into();
         match &self.word {
             Some(word) => Fact::new(WORD, [from, to, word_term(word), number], Some(self.weight)),
             None => Fact::new("input_silence", [from, to, number], Some(self.weight)),
@@ -87,7 +89,8 @@ impl Input {
 
     /// The same, followed by any words of the grammar.
     pub fn with_any_ending(&self, grammar: &Grammar) -> Self {
-        let (mut input, end) = (Self { id: InputId::TEMPORARY, ..self.clone() }, self.end());
+        let mut input = Self { id: InputId::TEMPORARY, ..self.clone() };
+        let end = self.end();
         if grammar.format().is_characters() {
             let examples = characters::alphabet(grammar).into_iter().map(|part| part.example().to_string());
             input.links.extend(examples.map(|example| InputLink::certain(end, end, example.into())));
@@ -114,7 +117,8 @@ impl Input {
         let span = |ends: &[Term]| Some((self.index(&ends[0])?, self.index(&ends[1])?));
         let mut spans: Vec<(usize, usize)> = bounds.chunks_exact(2).map(span).collect::<Option<_>>()?;
         spans.sort_unstable();
-        let (start, end) = (spans.first().map_or(0, |span| span.0), spans.last().map_or(0, |span| span.1));
+        let start = spans.first().map_or(0, |span| span.0);
+        let end = spans.last().map_or(0, |span| span.1);
         if spans.len() == 1 {
             spans.clear();
         }

@@ -67,7 +67,8 @@ impl Formalism for Lcfrs {
     /// Unless its components stand in their own order, a category is followed by theirs, as in `A<1,0>`.
     fn node(&self, grammar: &Grammar, input: &Input, symbol: &Term, bounds: &[Term]) -> Option<Node> {
         let ("form", [category, order]) = as_compound(symbol)? else { return None };
-        let (label, order) = (grammar.label(as_category(category)?), order.as_list()?);
+        let label = grammar.label(as_category(category)?);
+        let order = order.as_list()?;
         if !order.is_empty() && order.iter().zip(0..).all(|(row, place)| row.as_int() == Some(place)) {
             return input.node(label, bounds);
         }
@@ -77,7 +78,8 @@ impl Formalism for Lcfrs {
 }
 
 fn row(rule: &LcfrsRule) -> Vec<Term> {
-    let (number, none) = (|number: usize| Term::Int(number as i64), || Term::list([]));
+    let number = |number: usize| Term::Int(number as i64);
+    let none = || Term::list([]);
     let categories: Vec<Term> = rule.daughters.iter().map(|(category, _)| category_term(category)).collect();
     let daughter = |(index, category): (usize, &Term)| {
         let form = Term::compound("form", [category.clone(), none()]);
@@ -122,7 +124,8 @@ enum Part {
 impl Use<'_> {
     /// The daughters in the rule's order, with each word before the first one that it precedes.
     fn parts(&self) -> Vec<Part> {
-        let (mut parts, mut listed) = (Vec::new(), 0);
+        let mut parts = Vec::new();
+        let mut listed = 0;
         for slot in self.rows.iter().flatten() {
             match *slot {
                 Slot::Word(_, position) => parts.push(Part::Word(position)),
@@ -148,9 +151,11 @@ fn uses<'a>(start: &'a Name, facts: &[&'a Item]) -> Option<Vec<Use<'a>>> {
         if as_category(lhs)? != category {
             return None;
         }
-        let (daughters, rows) = (daughters.as_list()?, rows.as_list()?);
+        let daughters = daughters.as_list()?;
+        let rows = rows.as_list()?;
         // By daughter: when it was last mentioned, and the rows that were.
-        let (mut mentions, mut clock) = (vec![(0, Vec::new()); daughters.len()], 1..);
+        let mut mentions = vec![(0, Vec::new()); daughters.len()];
+        let mut clock = 1..;
         let mut slot = |piece: &'a Term| match as_compound(piece)? {
             ("word", [word]) => Some(Slot::Word(as_word(word)?, 0)),
             (_, [_, daughter, row]) => {
@@ -163,7 +168,8 @@ fn uses<'a>(start: &'a Name, facts: &[&'a Item]) -> Option<Vec<Use<'a>>> {
             _ => None,
         };
         let rows = order.iter().map(|&row| rows.get(row)?.as_list()?.iter().map(&mut slot).collect());
-        let (rows, index) = (rows.collect::<Option<_>>()?, uses.len());
+        let rows = rows.collect::<Option<_>>()?;
+        let index = uses.len();
         let mut mentions: Vec<_> = mentions.into_iter().enumerate().collect();
         mentions.sort_by_key(|(_, (last, _))| *last);
         for (daughter, (_, order)) in mentions.into_iter().rev() {
@@ -180,7 +186,8 @@ fn uses<'a>(start: &'a Name, facts: &[&'a Item]) -> Option<Vec<Use<'a>>> {
 
 /// Gives each word its position, and lists the words.
 fn number<'a>(uses: &mut [Use<'a>]) -> Vec<&'a str> {
-    let (mut words, mut pending) = (Vec::new(), vec![(0, 0, 0)]);
+    let mut words = Vec::new();
+    let mut pending = vec![(0, 0, 0)];
     while let Some((index, row, at)) = pending.pop() {
         let Use { rows, daughters, .. } = &mut uses[index];
         let Some(slot) = rows[row].get_mut(at) else { continue };

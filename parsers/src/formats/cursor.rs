@@ -138,7 +138,8 @@ impl<'a> Cursor<'a> {
         if self.rest.starts_with(CURLY_QUOTES) {
             return Err(curly_quote(self.source, self.at()));
         }
-        let (mut name, mut rest) = (String::new(), self.rest);
+        let mut name = String::new();
+        let mut rest = self.rest;
         while !self.sees_quote() && !self.lexis.ends_name(rest) {
             let mut chars = rest.chars();
             let (next, after) =
@@ -182,7 +183,8 @@ impl<'a> Cursor<'a> {
                 continue;
             }
             let start = self.at();
-            let (rule, span) = (rule(&mut self)?, self.since(start));
+            let rule = rule(&mut self)?;
+            let span = self.since(start);
             draft.push(rule, self.weight()?, self.source, span);
             if !self.lexis.free_form {
                 self.end_line()?;

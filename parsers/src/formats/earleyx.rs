@@ -22,7 +22,8 @@ pub(super) fn is_rule(line: &str) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Parsed<Draft> {
-    let (mut draft, mut names) = (Draft::default(), Names::default());
+    let mut draft = Draft::default();
+    let mut names = Names::default();
     for line in lines_of(source) {
         let span = span_of(source, line);
         let Some((lhs, rhs, weight)) = parts(line) else {

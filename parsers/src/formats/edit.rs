@@ -41,7 +41,8 @@ impl Plan for Grammar {
     }
 
     fn plan_replace(&self, new: Grammar) -> Edit {
-        let (mut rules, none) = (Vec::new(), Group::default());
+        let mut rules = Vec::new();
+        let none = Group::default();
         for (lhs, group) in &new.groups {
             let old = self.groups.get(lhs).unwrap_or(&none);
             let mut kept = 0;
@@ -102,7 +103,8 @@ impl Grammar {
     pub(super) fn plan_patch(&self, draft: Draft, splice: Option<Splice>) -> Result<Edit, Diagnostic> {
         let next_rank = self.next_rank + draft.rules.len();
         let (mut entries, _) = gather(draft.rules, self.next_rank, &self.options)?;
-        let (mut rules, mut uses) = (Vec::new(), FxHashMap::<Name, usize>::default());
+        let mut rules = Vec::new();
+        let mut uses = FxHashMap::<Name, usize>::default();
         for (lhs, patch) in &mut entries {
             if self.options.normalize {
                 let mut group = self.groups.get(lhs).cloned().unwrap_or_default();

@@ -17,7 +17,8 @@ pub(super) fn read(source: &Source, edited: Option<&Grammar>) -> Parsed<Draft> {
         lines.iter().filter_map(|line| line.split_whitespace().nth(1)).collect();
     let is_category =
         |name: &str| categories.contains(name) || edited.is_some_and(|grammar| grammar.defines(name));
-    let (mut draft, mut names) = (Draft::default(), Names::default());
+    let mut draft = Draft::default();
+    let mut names = Names::default();
     for line in lines {
         let [weight, lhs, ref rhs @ ..] = fields(line)[..] else {
             return Err(error_at(source, line, "expected a weight, a left-hand side and its symbols"));

@@ -57,7 +57,9 @@ impl ItemTable {
         let (Some((place, _)), None) = (named.next(), named.next()) else {
             return Err(header.error(source, format!("two columns are called `{column}`")));
         };
-        let (width, mut rows, mut blank) = (header.cells.len(), Vec::new(), Vec::new());
+        let width = header.cells.len();
+        let mut rows = Vec::new();
+        let mut blank = Vec::new();
         while let Some(mut record) = records.next()? {
             if record.cells.iter().all(String::is_empty) || record.cells == header.cells {
                 continue;
@@ -99,7 +101,8 @@ impl ItemTable {
 
 /// The delimiter is the one under which a row near the top has the column, among the most others.
 fn find_header<'a>(source: &'a Source, column: &str) -> Result<(Records<'a>, Record), Diagnostic> {
-    let (mut found, mut others) = (Vec::new(), Vec::new());
+    let mut found = Vec::new();
+    let mut others = Vec::new();
     for delimiter in [',', ';', '\t'] {
         let mut records = Records { source, rest: source.text(), line: 1, delimiter };
         for _ in 0..HEADER_ROWS {

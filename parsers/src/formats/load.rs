@@ -49,7 +49,8 @@ impl Grammar {
         rules: impl IntoIterator<Item = (&'a Rule, f64)>,
         options: &GrammarOptions,
     ) -> Result<Self, Diagnostic> {
-        let (mut text, rules) = (String::new(), Vec::from_iter(rules));
+        let mut text = String::new();
+        let rules = Vec::from_iter(rules);
         let format = rules.first().map(|(rule, _)| Format::native(rule));
         let written =
             display::write_grammar(&mut text, format.and_then(Format::notation), start, directives, &rules);
@@ -144,7 +145,8 @@ pub(super) fn gather(
     first_rank: usize,
     options: &GrammarOptions,
 ) -> Result<(FxHashMap<Name, Group>, Vec<Lint>), Diagnostic> {
-    let (mut groups, mut remarks) = (FxHashMap::<Name, Group>::default(), Vec::new());
+    let mut groups = FxHashMap::<Name, Group>::default();
+    let mut remarks = Vec::new();
     let mut spellings = FxHashSet::default();
     // A group that grows has to hash all its rules again.
     for run in rules.chunk_by(|a, b| a.rule.lhs() == b.rule.lhs()) {

@@ -11,7 +11,8 @@ const ARROWS: [&str; 2] = ["->", "→"];
 
 /// The bytes that most names consist of. A table is read without a branch that could be mispredicted.
 const PLAIN: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0_u8);
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
     while byte.is_ascii() {
         table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
         byte += 1;
@@ -177,7 +178,9 @@ impl<'a> Reader<'a> {
 
     /// Reads to the end of the line. `start` is where the first alternative's rule began.
     fn alternatives(&mut self, lhs: &Name, mut start: Option<usize>) -> Parsed<()> {
-        let (mut rhs, mut weight, mut end) = (Vec::new(), None, self.at());
+        let mut rhs = Vec::new();
+        let mut weight = None;
+        let mut end = self.at();
         loop {
             self.skip_blanks();
             let from = *start.get_or_insert(self.at());
@@ -219,7 +222,8 @@ impl<'a> Reader<'a> {
 
     /// A backslash escapes only a quote or a backslash, because treebanks have words such as `1\/2`.
     pub fn word(&mut self, quote: char) -> Parsed<Name> {
-        let (mut word, mut rest) = (String::new(), &self.rest[1..]);
+        let mut word = String::new();
+        let mut rest = &self.rest[1..];
         // NLTK has no escapes, and writes a lone backslash as `'\'`.
         let lone = rest.strip_prefix('\\').and_then(|rest| rest.strip_prefix(quote));
         if let Some(after) = lone.filter(|after| after.chars().next().is_none_or(char::is_whitespace)) {

@@ -18,12 +18,15 @@ impl Grammar {
         if !self.verbatim || self.format != Format::Nltk {
             return None;
         }
-        let (old, new) = (self.source.text(), source.text());
+        let old = self.source.text();
+        let new = source.text();
         let (start, kept) = changed_stretch(old, new)?;
-        let (old_end, new_end) = (old.len() - kept, new.len() - kept);
+        let old_end = old.len() - kept;
+        let new_end = new.len() - kept;
         let has_only_rules = |draft: &Draft| draft.start.is_none() && draft.directives == Default::default();
         let read = |text: &str| nltk::read(&Source::new("", text)).ok().filter(has_only_rules);
-        let (gone, mut draft) = (read(&old[start..old_end])?, read(&new[start..new_end])?);
+        let gone = read(&old[start..old_end])?;
+        let mut draft = read(&new[start..new_end])?;
         let fold = |written: &Written| written.rule.map_words(|word| self.spelling(word));
         let in_stretch = |rule: &Rule| {
             self.entry(rule).is_none_or(|entry| {
@@ -55,10 +58,12 @@ fn changed_stretch(old: &str, new: &str) -> Option<(usize, usize)> {
     fn shared<T: PartialEq>(a: impl Iterator<Item = T>, b: impl Iterator<Item = T>) -> usize {
         a.zip(b).take_while(|(a, b)| a == b).count()
     }
-    let (a, b) = (old.as_bytes(), new.as_bytes());
+    let a = old.as_bytes();
+    let b = new.as_bytes();
     let blocks = BLOCK * shared(a.chunks_exact(BLOCK), b.chunks_exact(BLOCK));
     let head = blocks + shared(a[blocks..].iter(), b[blocks..].iter());
-    let (a, b) = (&a[head..], &b[head..]);
+    let a = &a[head..];
+    let b = &b[head..];
     let blocks = BLOCK * shared(a.rchunks_exact(BLOCK), b.rchunks_exact(BLOCK));
     let tail = blocks + shared(a.iter().rev().skip(blocks), b.iter().rev().skip(blocks));
     let start = (0..=head).rev().find(|&at| nltk::begins_rule(old, at) && nltk::begins_rule(new, at))?;

@@ -138,7 +138,9 @@ impl Grammar {
 
     /// The rules that a speech grammar's definition of `name` was compiled to.
     pub(crate) fn compiled(&self, name: &str) -> Vec<WeightedRule<'_>> {
-        let (mut rules, mut met, mut next) = (self.rules_of(name), FxHashSet::default(), 0);
+        let mut rules = self.rules_of(name);
+        let mut met = FxHashSet::default();
+        let mut next = 0;
         while let Some(&WeightedRule { rule, .. }) = rules.get(next) {
             rule.for_each_category(|category| {
                 if naming::is_helper_of(category, name) && met.insert(category) {

@@ -53,7 +53,8 @@ impl<'a> Outline<'a> {
             shape
         };
         let rules: Vec<_> = grammar.rules().into_iter().map(shape).collect();
-        let (mut definitions, mut uses) = (vec![Vec::new(); names.len()], vec![Vec::new(); names.len()]);
+        let mut definitions = vec![Vec::new(); names.len()];
+        let mut uses = vec![Vec::new(); names.len()];
         for (index, rule) in rules.iter().enumerate() {
             definitions[rule.lhs.0].push(index);
             rule.rhs.iter().for_each(|&category| uses[category.0].push(index));

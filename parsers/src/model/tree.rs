@@ -65,7 +65,8 @@ impl Tree {
     }
 
     fn write(&self, out: &mut impl Write, indent: bool) -> fmt::Result {
-        let (mut depth, mut after_node) = (0_usize, false);
+        let mut depth = 0_usize;
+        let mut after_node = false;
         for (index, step) in self.steps.iter().enumerate() {
             let breaks = indent && (after_node || matches!(step, Step::Open(_)));
             if index > 0 && *step != Step::Close {
@@ -95,7 +96,9 @@ impl Tree {
 
     /// Reads the tree that follows byte `at` of `source`, if any, and moves `at` past it.
     pub(crate) fn read(source: &Source, at: &mut usize) -> Result<Option<Self>, Diagnostic> {
-        let (text, mut tree, mut depth) = (source.text(), Self::default(), 0_usize);
+        let text = source.text();
+        let mut tree = Self::default();
+        let mut depth = 0_usize;
         let mut rest = text[*at..].trim_start();
         let start = text.len() - rest.len();
         if rest.is_empty() {
@@ -177,7 +180,8 @@ impl FromStr for Tree {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
-        let (source, mut at) = (Source::new("<tree>", text), 0);
+        let source = Source::new("<tree>", text);
+        let mut at = 0;
         let tree = Self::read(&source, &mut at)?.ok_or_else(|| source.error(0..0, "expected a tree"))?;
         match text[at..].trim_start().len() {
             0 => Ok(tree),

@@ -86,7 +86,8 @@ fn mark(is_due: bool, text: &str) -> &str {
 
 /// From the narrowest to the widest, without the plain `UNK`.
 pub(crate) fn own_classes(word: &str, is_first: bool) -> Vec<Name> {
-    let (is_capital, has_lower) = (word.starts_with(char::is_uppercase), word.contains(char::is_lowercase));
+    let is_capital = word.starts_with(char::is_uppercase);
+    let has_lower = word.contains(char::is_lowercase);
     let case = match (is_capital, has_lower) {
         (true, false) => "-CAPS",
         (true, true) if is_first => "-INIT",
@@ -125,7 +126,8 @@ fn earleyx_class(word: &str) -> String {
 }
 
 fn berkeley_class(word: &str, is_first: bool) -> String {
-    let (capitals, length) = (word.chars().filter(|c| c.is_uppercase()).count(), word.chars().count());
+    let capitals = word.chars().filter(|c| c.is_uppercase()).count();
+    let length = word.chars().count();
     let is_capital = word.starts_with(char::is_uppercase);
     let case = if is_capital && is_first && capitals == 1 {
         "-INITC"
@@ -134,7 +136,8 @@ fn berkeley_class(word: &str, is_first: bool) -> String {
     } else {
         mark(word.contains(char::is_lowercase), "-LC")
     };
-    let (lowered, has_dash) = (word.to_lowercase(), word.contains('-'));
+    let lowered = word.to_lowercase();
+    let has_dash = word.contains('-');
     let ending = match lowered.strip_suffix('s') {
         Some(stem) if length >= 3 => Some("s").filter(|_| !stem.ends_with(['s', 'i', 'u'])),
         _ if length < 5 || has_dash || has_digit(word) && capitals > 0 => None,
@@ -155,7 +158,8 @@ pub(crate) struct Classifier {
 impl Classifier {
     /// `unknown` takes the place of the plain `UNK`.
     pub fn of(grammar: &Grammar, unknown: Option<&str>) -> Option<Self> {
-        let (classes, last_resort) = (grammar.directives.unknown?, grammar.spelling(unknown.unwrap_or(UNK)));
+        let classes = grammar.directives.unknown?;
+        let last_resort = grammar.spelling(unknown.unwrap_or(UNK));
         Some(Self { classes, ignore_case: grammar.options.ignore_case, last_resort })
     }
 

@@ -53,7 +53,8 @@ pub(crate) fn completions(
 
 /// Looks at ever more drafts, until enough of them are derivations.
 fn best_drafts(charts: &mut Charts, input: &Input, count: usize) -> Result<Vec<Reading>, Diagnostic> {
-    let (mut asked, most) = (count, count.saturating_add(MOST_DRAFTS));
+    let mut asked = count;
+    let most = count.saturating_add(MOST_DRAFTS);
     loop {
         let mut drafts = only(search(charts, Quantity::Drafts, &[input], asked))?.ok_or_else(unreadable)?;
         let exhausted = drafts.len() < asked;

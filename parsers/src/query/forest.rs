@@ -43,7 +43,8 @@ pub(crate) fn forest(charts: &mut Charts, input: &Input) -> Result<Forest, Diagn
 /// All the constituents in the chart, whether a derivation uses them or not.
 pub(crate) fn constituents(charts: &mut Charts, input: &Input) -> Result<Vec<Node>, Diagnostic> {
     let engine = charts.start(Quantity::Forest, Viterbi)?;
-    let (chart, mut names) = (charts.load(engine, input)?, Vec::new());
+    let chart = charts.load(engine, input)?;
+    let mut names = Vec::new();
     charts.rows(chart, Output::Witness, &[], &mut |row, _| names.push([row[1].clone(), row[2].clone()]))?;
     let mut nodes: Vec<Node> = names.iter().filter_map(|name| node(charts, input, name)).collect();
     nodes.retain(|node| charts.grammar.is_shown(&node.symbol));
@@ -77,7 +78,8 @@ struct Partial {
 impl Flattening<'_> {
     fn forest(mut self) -> Result<Forest, Diagnostic> {
         let mut forest = Forest::default();
-        let (children, mut seen) = (self.children, FxHashSet::default());
+        let children = self.children;
+        let mut seen = FxHashSet::default();
         for (item, child) in children.iter().enumerate() {
             let Some(Child::Node(lhs)) = child else { continue };
             for Partial { children: items, log_weight, .. } in self.expand(item)? {
@@ -106,8 +108,8 @@ impl Flattening<'_> {
     }
 
     fn expand(&mut self, root: usize) -> Result<Vec<Partial>, Diagnostic> {
-        let (mut finished, mut partials) =
-            (Vec::new(), vec![Partial { pending: vec![(root, 0)], ..Partial::default() }]);
+        let mut finished = Vec::new();
+        let mut partials = vec![Partial { pending: vec![(root, 0)], ..Partial::default() }];
         while let Some(mut partial) = partials.pop() {
             let Some((item, depth)) = partial.pending.pop() else {
                 self.bytes += 128 + 64 * partial.children.len();

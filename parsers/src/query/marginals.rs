@@ -31,7 +31,8 @@ pub(crate) fn marginals(charts: &mut Charts, input: &Input) -> Result<Vec<Margin
     let chart = charts.load(engine, input)?;
     let total = charts.value(chart, Output::Whole, &[]).weight;
     // The rows one after another, and for each its inside weight and its product.
-    let (mut terms, mut weights) = (Vec::<Term>::new(), Vec::<[Wide; 2]>::new());
+    let mut terms = Vec::<Term>::new();
+    let mut weights = Vec::<[Wide; 2]>::new();
     for (part, output) in [Output::Inside, Output::Product].into_iter().enumerate() {
         // The two lists are usually in the same order. Rows that are not paired here are merged below.
         let mut place = 0;

@@ -131,7 +131,8 @@ pub(crate) fn divergence(charts: &mut Charts, chart: Chart) -> Result<Diagnostic
         infinite.extend(as_category(&row[0]).filter(|_| weight.is_infinite()).map(Name::from));
     })?;
     // Going down through infinite categories ends at one that is the cause, and not just above it.
-    let (grammar, mut culprit) = (&charts.grammar, charts.grammar.start_name());
+    let grammar = &charts.grammar;
+    let mut culprit = charts.grammar.start_name();
     loop {
         infinite.remove(culprit);
         let mut below = Vec::new();

@@ -100,7 +100,8 @@ fn draw(
     count: usize,
     seed: u64,
 ) -> Result<Readings, Diagnostic> {
-    let (mut readings, mut misses) = (Vec::new(), 0);
+    let mut readings = Vec::new();
+    let mut misses = 0;
     for round in 0_u64.. {
         let wanted = (count - readings.len()).max(misses);
         let seed = seed.wrapping_add(round.wrapping_mul(0x9e37_79b9_7f4a_7c15));

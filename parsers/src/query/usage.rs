@@ -17,7 +17,8 @@ pub(crate) struct RuleUses {
 pub(crate) fn rule_uses(charts: &mut Charts, inputs: &[&Input]) -> Outcomes<RuleUses> {
     let engine = charts.start(Quantity::RuleUses, Inside)?;
     let uses = charts.load_all(engine, inputs)?.into_iter().map(|chart| {
-        let (chart, mut outside) = (chart?, Vec::new());
+        let chart = chart?;
+        let mut outside = Vec::new();
         charts
             .rows(chart, Output::RuleOutside, &[], &mut |row, weight| outside.push((row.to_vec(), weight)))?;
         Ok(RuleUses { total: charts.value(chart, Output::Whole, &[]).weight, outside })
@@ -42,7 +43,8 @@ pub(crate) fn unused_rules(
     charts: &mut Charts,
     inputs: Vec<Input>,
 ) -> Result<Vec<WeightedRule<'_>>, Diagnostic> {
-    let (engine, mut used) = (charts.start(Quantity::Whole, Viterbi)?, FxHashSet::default());
+    let engine = charts.start(Quantity::Whole, Viterbi)?;
+    let mut used = FxHashSet::default();
     for input in inputs {
         let chart = charts.load(engine, &Input { id: InputId::TEMPORARY, ..input })?;
         let graph = charts.typed::<Viterbi>(engine).graph(chart.space, ACCEPTED, &[]);

@@ -158,7 +158,8 @@ pub(crate) fn prefixes(
         let chart = chart?;
         let weight = |output, position: i64| charts.value(chart, output, &[position.into()]).weight.ln();
         let weights: Vec<f64> = input.positions.iter().map(|&at| weight(Output::Prefix, at)).collect();
-        let (is_dead, diverges) = (weights.contains(&f64::NEG_INFINITY), weights.contains(&f64::INFINITY));
+        let is_dead = weights.contains(&f64::NEG_INFINITY);
+        let diverges = weights.contains(&f64::INFINITY);
         Ok(Prefixes {
             log_total: weights[0],
             log_prefix: weights[1..].to_vec(),

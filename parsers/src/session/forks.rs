@@ -139,7 +139,8 @@ impl Change<'_> {
 
     /// Gives the stream new contents, keeping the steps at either end that stay as they are.
     pub fn replace(&mut self, slots: &[Slot]) {
-        let (steps, path) = (&self.tree.0, self.tree.path(self.end));
+        let steps = &self.tree.0;
+        let path = self.tree.path(self.end);
         let stays = |(position, slot): &(&i64, &Slot)| steps[*position].slot == **slot;
         let front = path.iter().zip(slots).take_while(stays).count();
         // A step that another stream shares cannot be given a new past.
@@ -157,7 +158,8 @@ impl Change<'_> {
 
     /// Puts `slots` between `start` and the step that leads to `kept`, if there is room.
     fn splice(&mut self, start: i64, kept: i64, slots: &[Slot]) -> bool {
-        let (steps, joint) = (&self.tree.0, self.tree.0[&kept].from);
+        let steps = &self.tree.0;
+        let joint = self.tree.0[&kept].from;
         let is_freed = |position: &i64| *position != start && steps[position].users == 1;
         let freed: FxHashSet<i64> = self.tree.backwards(joint).take_while(is_freed).collect();
         // Ending at the old joint leaves the kept step, and so every cell to its right, as it is.
@@ -189,7 +191,8 @@ impl Change<'_> {
     /// Visits the facts that the change retracts and adds. A step that only gains or loses users has none.
     pub fn each_fact(&self, each: &mut dyn FnMut(Fact)) {
         for (&to, new) in &self.patch {
-            let (old, new) = (self.tree.0.get(&to), new.as_ref());
+            let old = self.tree.0.get(&to);
+            let new = new.as_ref();
             if old.map(|step| (step.from, &step.slot)) == new.map(|step| (step.from, &step.slot)) {
                 continue;
             }
@@ -209,7 +212,8 @@ mod tests {
 
     /// Gives a stream new words. Returns its positions, and how many facts that took.
     fn set(tree: &mut ForkTree, end: i64, words: &str) -> (Vec<i64>, usize) {
-        let (mut change, mut facts) = (tree.change(end), 0);
+        let mut change = tree.change(end);
+        let mut facts = 0;
         change.replace(&Vec::from_iter(words.split(' ').map(|word| [(word.into(), Wide::ONE)].into())));
         change.each_fact(&mut |_| facts += 1);
         let Change { patch, end, .. } = change;

@@ -138,7 +138,8 @@ impl Parser {
         query: Query<T>,
     ) -> Outcomes<T> {
         // The id of an input is the place of its sentence.
-        let (mut outcomes, mut waiting) = (Vec::from_iter(sentences.iter().map(|_| None)), Vec::new());
+        let mut outcomes = Vec::from_iter(sentences.iter().map(|_| None));
+        let mut waiting = Vec::new();
         for (place, words) in sentences.iter().enumerate() {
             match self.input(InputId(place), words.as_ref()) {
                 Ok(input) => waiting.push(input),

@@ -50,7 +50,8 @@ impl State {
             (true, false) => Status::Viable,
             (true, true) => Status::Dead,
         };
-        let (log_prefix, log_weight) = (prefix.weight.ln(), sentence.weight.ln());
+        let log_prefix = prefix.weight.ln();
+        let log_weight = sentence.weight.ln();
         Self { length, status, log_prefix, log_weight, count: sentence.count }
     }
 

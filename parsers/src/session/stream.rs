@@ -100,7 +100,8 @@ impl Stream<'_> {
         if self.charts.options.semiring != SemiringKind::Inside {
             return self.ask(query::next);
         }
-        let (_timing, head) = (self.charts.clock.start(), self.head());
+        let _timing = self.charts.clock.start();
+        let head = self.head();
         query::next_at(self.charts, self.streams.chart(head), head.position)
     }
 
@@ -157,7 +158,8 @@ impl Stream<'_> {
 
     /// The spans whose cells the last change computed.
     pub(crate) fn recomputed(&mut self) -> Result<Vec<(usize, usize)>, Diagnostic> {
-        let (chart, input) = (self.streams.chart(self.head()), self.streams.input(self.head()));
+        let chart = self.streams.chart(self.head());
+        let input = self.streams.input(self.head());
         let cells = self.charts.engine_mut(chart.engine).computed(chart.space);
         let mut spans = Vec::new();
         for cell in cells.map_err(|failure| self.charts.explain(failure))? {

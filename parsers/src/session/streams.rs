@@ -79,7 +79,8 @@ impl Streams {
 
     /// The same, except that the prefix weight may be out of date. It computes nothing.
     pub fn verdict(&self, charts: &Charts, head: Head) -> State {
-        let (chart, at) = (self.chart(head), [head.position.into()]);
+        let chart = self.chart(head);
+        let at = [head.position.into()];
         State::new(
             head.length,
             charts.value(chart, Output::Prefix, &at),
@@ -96,7 +97,8 @@ impl Streams {
         plan: &dyn Fn(&mut Change),
     ) -> Result<State, Diagnostic> {
         charts.options.limits.check_words(length)?;
-        let (mut head, mut opened) = (self.head(name), None);
+        let mut head = self.head(name);
+        let mut opened = None;
         charts.catch_up(self.chart(head))?;
         if head.lattice == EMPTY {
             self.check_room(charts)?;
@@ -104,7 +106,8 @@ impl Streams {
         }
         let lattice = opened.as_ref().unwrap_or(&self.lattices[&head.lattice]);
         let classifier = charts.classifier();
-        let (mut change, engine) = (lattice.tree.change(head.position), charts.engine_mut(self.engine));
+        let mut change = lattice.tree.change(head.position);
+        let engine = charts.engine_mut(self.engine);
         plan(&mut change);
         change.each_fact(&mut |fact| engine.stage_input(lattice.space, fact, classifier.as_ref()));
         charts.commit(self.engine)?;

@@ -68,7 +68,8 @@ struct Stretch {
 
 impl Stretch {
     fn new(heard: &[Entry], tokens: &[usize], symbols_of: fn(&Entry) -> &[char]) -> Self {
-        let (mut symbols, mut nodes) = (Vec::new(), Vec::new());
+        let mut symbols = Vec::new();
+        let mut nodes = Vec::new();
         for &token in tokens {
             for (at, &symbol) in symbols_of(&heard[token]).iter().enumerate() {
                 symbols.push(symbol);
@@ -99,7 +100,8 @@ impl Stretch {
             let mut diagonal = row[0];
             row[0].0 += lost;
             for (at, &heard) in self.symbols.iter().enumerate() {
-                let (above, left) = (row[at + 1], row[at]);
+                let above = row[at + 1];
+                let left = row[at];
                 let crossing = |start: usize| {
                     if start < at && self.nodes[at].is_boundary() { distance::JOIN } else { 0.0 }
                 };
@@ -138,7 +140,8 @@ impl Channel {
         }
         let droppable = droppable(grammar, lexicon);
         for token in 0..=heard.len() {
-            let (from, to) = (Node { token, within: Within::Gap }, Node::before(token));
+            let from = Node { token, within: Within::Gap };
+            let to = Node::before(token);
             links.push(Link { from, to, word: None, kind: Kind::Heard, cost: 0.0 });
             let dropped = |word: &&Name| correction(from, to, Some(word), cost::DROPPED);
             links.extend(droppable.iter().map(dropped));
@@ -192,7 +195,8 @@ impl Channel {
             if !is_free[at - 1] || !is_free[at] {
                 let joined = format!("{}{}", heard[at - 1].key, heard[at].key);
                 let words = lexicon.words(&joined).iter().filter(|&word| lexicon.entries.contains_key(word));
-                let (from, to) = (Node::before(at - 1), Node::before(at + 1));
+                let from = Node::before(at - 1);
+                let to = Node::before(at + 1);
                 links.extend(words.map(|word| correction(from, to, Some(word), cost::RESPELLED)));
             }
         }

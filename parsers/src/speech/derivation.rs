@@ -55,14 +55,17 @@ impl<'a> Derivation<'a> {
         utterance: &'a Utterance<'a>,
         grammar: &'a Grammar,
     ) -> Option<Self> {
-        let (mut constituents, mut words, mut path) = (Vec::<Constituent>::new(), Vec::new(), Vec::new());
+        let mut constituents = Vec::<Constituent>::new();
+        let mut words = Vec::new();
+        let mut path = Vec::new();
         let mut open: Vec<usize> = Vec::new();
         for Item { relation, row } in facts {
             let link = || links.get(row.last()?.as_int()? as usize);
             let mut done = None;
             if &**relation == RULE {
                 open.push(constituents.len());
-                let (category, words) = (as_category(&row[0])?, words.len()..words.len());
+                let category = as_category(&row[0])?;
+                let words = words.len()..words.len();
                 constituents.push(Constituent { category, words, children: Vec::new(), row });
             } else if &**relation == WORD {
                 done = Some(Child { words: words.len()..words.len() + 1, constituent: None });
@@ -132,7 +135,8 @@ impl<'a> Derivation<'a> {
 
     /// What the list of `slot` gives for `constituent`. A range gives nothing for a number in the wrong form.
     pub fn filling(&self, slot: &Slot, constituent: &Constituent) -> Option<Filling<'a>> {
-        let (words, plain) = (constituent.words.clone(), |value| Filling { value, context: None, rank: 0 });
+        let words = constituent.words.clone();
+        let plain = |value| Filling { value, context: None, rank: 0 };
         match &*self.grammar.speech.lists[&slot.list] {
             List::Wildcard => Some(plain(self.heard(words).into())),
             List::Range(range) => match self.words[words.start].kind {

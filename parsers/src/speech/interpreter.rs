@@ -76,7 +76,8 @@ impl Interpreter {
         };
         let skipped: BTreeSet<_> = grammar.speech.skip_words.iter().chain(fillers).map(keys).collect();
         let unknown = Some(grammar.spelling(options.unknown.as_deref().unwrap_or(GARBAGE_WORD)));
-        let (unknown, lexicon) = (unknown.filter(|word| grammar.knows(word)), Lexicon::new(&grammar));
+        let unknown = unknown.filter(|word| grammar.knows(word));
+        let lexicon = Lexicon::new(&grammar);
         // A command does not depend on how the user chose to parse.
         let options = Options {
             semiring: SemiringKind::Viterbi,
@@ -94,7 +95,8 @@ impl Interpreter {
     }
 
     pub fn edit(&mut self, edit: Edit) -> Result<(), Diagnostic> {
-        let (added, removed) = (edit.words_added.clone(), edit.words_removed.clone());
+        let added = edit.words_added.clone();
+        let removed = edit.words_removed.clone();
         self.charts.edit(edit, self.best)?;
         self.lexicon.update(&self.charts.grammar, &added, &removed);
         Ok(())
@@ -141,10 +143,12 @@ impl Interpreter {
 
     fn candidates(&mut self, text: &str, corrects: bool) -> Result<Vec<Candidate>, Diagnostic> {
         let utterance = self.utterance(text);
-        let (length, end) = (utterance.tokens.len(), utterance.end());
+        let length = utterance.tokens.len();
+        let end = utterance.end();
         self.charts.options.limits.check_words(length)?;
         let links = on_paths(utterance.links, Node::before(0), end);
-        let (mut shares, mut cost) = (Vec::new(), None);
+        let mut shares = Vec::new();
+        let mut cost = None;
         // Silence is no command, even under a grammar in which everything is optional.
         let proofs = if links.is_empty() { Proofs::default() } else { self.search(&links)? };
         if !proofs.proofs.is_empty() {
@@ -203,8 +207,8 @@ impl Interpreter {
 
     /// The meanings of some derivations, in the order of the best derivation of each.
     fn shares(&self, text: &str, links: &[Link], Proofs { items, proofs }: &Proofs) -> Vec<Share> {
-        let (grammar, utterance) =
-            (&self.charts.grammar, Utterance::new(text, &self.charts.grammar, &self.lexicon));
+        let grammar = &self.charts.grammar;
+        let utterance = Utterance::new(text, &self.charts.grammar, &self.lexicon);
         let weight = |score: f64| (score - proofs[0].score).exp();
         let total: f64 = proofs.iter().map(|proof| weight(proof.score)).sum();
         let mut read: Vec<(Derivation, Meaning, f64)> = Vec::new();
@@ -252,7 +256,8 @@ impl Interpreter {
 }
 
 fn share(derivation: &Derivation, meaning: Meaning, part: f64, is_rival: bool) -> Share {
-    let (evidence, corrections) = (Evidence::of(derivation, &meaning), derivation.corrections());
+    let evidence = Evidence::of(derivation, &meaning);
+    let corrections = derivation.corrections();
     let reading = (meaning.preference.is_some() && corrections.is_empty()).then(|| derivation.reading());
     let text = derivation.text(0..derivation.words.len());
     let command =

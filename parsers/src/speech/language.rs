@@ -45,8 +45,9 @@ impl Language {
         };
         let pairs =
             |kind| listed(kind).into_iter().filter_map(|pair| pair.split_once('/')).collect::<Vec<_>>();
-        let (numerals, opposites, mut guards) =
-            (Numerals::new(&tag), pairs("opposites"), FxHashMap::default());
+        let numerals = Numerals::new(&tag);
+        let opposites = pairs("opposites");
+        let mut guards = FxHashMap::default();
         let mut guard = |words: &str, guard| {
             guards.extend(text::tokens(words, unspaced).into_iter().map(|token| (token.text, guard)));
         };
@@ -86,7 +87,8 @@ impl Language {
             let stems = cuts.map(|(_, stem)| stem.chars().take(4).collect::<String>());
             stems.filter(|stem| stem.chars().count() >= 3).collect()
         };
-        let (of_a, of_b) = (stems(a), stems(b));
+        let of_a = stems(a);
+        let of_b = stems(b);
         of_a.first() != of_b.first() && of_a.iter().any(|stem| of_b.contains(stem))
     }
 }

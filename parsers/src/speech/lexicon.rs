@@ -99,7 +99,8 @@ impl Lexicon {
     }
 
     pub fn entry(&self, key: &str) -> Entry {
-        let (sounds, guard) = (sounds::of(key, self.language.is_english), self.language.guard(key));
+        let sounds = sounds::of(key, self.language.is_english);
+        let guard = self.language.guard(key);
         Entry { key: key.to_owned(), letters: key.chars().collect(), sounds, guard }
     }
 

@@ -34,7 +34,8 @@ pub(super) struct Preference {
 
 /// Nothing, if the block's conditions fail.
 pub(super) fn of_templates(derivation: &Derivation, given: &Fields) -> Option<Meaning> {
-    let (speech, utterance) = (&derivation.grammar.speech, derivation.utterance);
+    let speech = &derivation.grammar.speech;
+    let utterance = derivation.utterance;
     let (category, block) =
         derivation.constituents.iter().find_map(|it| speech.blocks.get_key_value(it.category))?;
     let is_said = |keyword: &String| {
@@ -52,10 +53,12 @@ pub(super) fn of_templates(derivation: &Derivation, given: &Fields) -> Option<Me
     let mut context = given.clone();
     for constituent in &derivation.constituents {
         let Some(slot) = speech.slots.get(constituent.category) else { continue };
-        let (mut filling, words) = (derivation.filling(slot, constituent)?, constituent.words.clone());
+        let mut filling = derivation.filling(slot, constituent)?;
+        let words = constituent.words.clone();
         if matches!(*speech.lists[&slot.list], List::Wildcard) {
             // A wildcard at an end of its template keeps the skip words there.
-            let (first, last) = (derivation.words[words.start], derivation.words[words.end - 1]);
+            let first = derivation.words[words.start];
+            let last = derivation.words[words.end - 1];
             let is_bare = derivation.corrected().all(|link| link.word.is_some());
             let from = if words.start == 0 && is_bare { Node::before(0) } else { first.from };
             let to = if words.end == derivation.words.len() && is_bare { utterance.end() } else { last.to };

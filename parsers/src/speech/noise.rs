@@ -7,7 +7,8 @@ use crate::text;
 /// A text without its markers, its times, and its notes such as `[door closes]` and `*cough*`.
 pub(super) fn without_noises(grammar: &Grammar, heard: &str) -> Vec<String> {
     let tokens = text::words(heard);
-    let (mut kept, mut at) = (Vec::new(), 0);
+    let mut kept = Vec::new();
+    let mut at = 0;
     while let Some(token) = tokens.get(at) {
         if grammar.knows(token) {
             kept.push(token.clone());

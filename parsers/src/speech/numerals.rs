@@ -93,7 +93,8 @@ impl Numerals {
             None if number.fract() != 0.0 && !rule.starts_with('=') => return None,
             _ => rule,
         };
-        let (quotient, remainder) = (whole / divisor, whole % divisor);
+        let quotient = whole / divisor;
+        let remainder = whole % divisor;
         let rule = match rule.split_once('[').and_then(|(before, rest)| Some((before, rest.split_once(']')?)))
         {
             Some((before, (_, after))) if remainder == 0 && least % divisor == 0 => {

@@ -67,7 +67,8 @@ pub(super) fn likeliest(lattice: &Lattice, grammar: &Grammar) -> Vec<(String, f6
         if texts.get(MOST_TEXTS - 1).is_some_and(|last| last.1 >= chance) {
             break;
         }
-        let (mut ended, mut next) = (0.0, BTreeMap::<&Name, Standing>::new());
+        let mut ended = 0.0;
+        let mut next = BTreeMap::<&Name, Standing>::new();
         for _ in 0..MOST_STEPS + lattice.nodes {
             let Some((node, here)) = standing.pop_first() else { break };
             ended += here * (ending[node] - rest[node]).exp();

@@ -39,7 +39,9 @@ pub(super) fn of(word: &str, is_english: bool) -> Vec<char> {
 
 fn english(word: &str) -> Vec<char> {
     let is_vowel = |c: u8| b"aeiouy".contains(&c);
-    let (bytes, mut sounds, mut at) = (word.as_bytes(), Vec::new(), 0);
+    let bytes = word.as_bytes();
+    let mut sounds = Vec::new();
+    let mut at = 0;
     while at < bytes.len() {
         let fits = |&(pattern, sound): &(&str, &'static str)| {
             let letters = pattern.trim_matches(['^', '$']);
@@ -52,7 +54,8 @@ fn english(word: &str) -> Vec<char> {
             at += length;
             continue;
         }
-        let (letter, rest) = (bytes[at], &word[at + 1..]);
+        let letter = bytes[at];
+        let rest = &word[at + 1..];
         let is_first_vowel = !bytes[..at].iter().copied().any(is_vowel);
         let is_long = rest.bytes().next().is_some_and(|next| !is_vowel(next))
             && matches!(&rest[1..], "e" | "es" | "ed" | "er" | "ers" | "ing");

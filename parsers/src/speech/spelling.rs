@@ -31,7 +31,8 @@ fn parts(token: &str) -> Vec<&str> {
     let numbers =
         text::tokens(token, false).into_iter().filter(|it| it.text.ends_with(|c: char| c.is_ascii_digit()));
     let numbers: Vec<_> = numbers.map(|number| number.span).collect();
-    let (mut parts, mut start) = (Vec::new(), 0);
+    let mut parts = Vec::new();
+    let mut start = 0;
     for (at, mark) in token.match_indices(['-', '–', '—', '…', '.', ',']) {
         if !numbers.get(numbers.partition_point(|number| number.end <= at)).is_some_and(|it| it.contains(&at))
         {
@@ -76,7 +77,9 @@ impl Spelling {
         if self.fillers.is_empty() {
             return tokens;
         }
-        let (folded, mut said, mut at) = (Vec::from_iter(tokens.iter().map(|it| folded(it))), Vec::new(), 0);
+        let folded = Vec::from_iter(tokens.iter().map(|it| folded(it)));
+        let mut said = Vec::new();
+        let mut at = 0;
         while at < tokens.len() {
             let filler = self.fillers.iter().find(|filler| folded[at..].starts_with(filler));
             said.extend(filler.is_none().then(|| tokens[at].clone()));

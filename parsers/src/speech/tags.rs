@@ -115,7 +115,8 @@ struct Outcome {
 
 /// Nothing, if a range refuses its number.
 pub(super) fn meaning(derivation: &Derivation) -> Option<Meaning> {
-    let (grammar, mut meaning) = (derivation.grammar, Meaning::default());
+    let grammar = derivation.grammar;
+    let mut meaning = Meaning::default();
     let mut values = FxHashMap::default();
     let mut outcomes = FxHashMap::<usize, Outcome>::default();
     for constituent in &derivation.constituents {
@@ -173,7 +174,8 @@ fn parts(derivation: &Derivation, rule: usize) -> Vec<(usize, Range<usize>)> {
         let category = child.constituent.map(|at| derivation.constituents[at].category);
         category.is_some_and(|category| matches!(derivation.grammar.role(category), Role::Tag(_)))
     };
-    let (mut parts, mut pending) = (Vec::new(), vec![rule]);
+    let mut parts = Vec::new();
+    let mut pending = vec![rule];
     while let Some(parent) = pending.pop() {
         let children = &derivation.constituents[parent].children;
         for (index, child) in children.iter().enumerate() {

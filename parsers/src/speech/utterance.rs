@@ -102,9 +102,12 @@ impl<'a> Utterance<'a> {
     /// those that it lacks.
     pub fn linked(self, skipped: &[Vec<String>], unknown: Option<&Name>) -> Self {
         let mut utterance = self;
-        let (wildcard, mut number_end) = (utterance.wildcard(), 0);
+        let wildcard = utterance.wildcard();
+        let mut number_end = 0;
         for at in 0..utterance.tokens.len() {
-            let (from, to, count) = (Node::before(at), Node::before(at + 1), utterance.links.len());
+            let from = Node::before(at);
+            let to = Node::before(at + 1);
+            let count = utterance.links.len();
             utterance.add_words(at);
             if at >= number_end {
                 number_end = utterance.add_number(at, utterance.links.len() > count);
@@ -148,7 +151,8 @@ impl<'a> Utterance<'a> {
 
     /// The plainest reading: at each token the longest skip word, or else the first word that fits.
     pub fn plain_words(&self) -> Vec<String> {
-        let (mut words, mut at) = (Vec::new(), Node::before(0));
+        let mut words = Vec::new();
+        let mut at = Node::before(0);
         while at != self.end() {
             let leaving = self.links.iter().filter(|link| link.from == at && link.kind != Kind::Wildcard);
             let next = Node::before(at.token + 1);
@@ -171,9 +175,11 @@ impl<'a> Utterance<'a> {
     }
 
     fn add_words(&mut self, at: usize) {
-        let (from, lexicon) = (Node::before(at), self.lexicon);
+        let from = Node::before(at);
+        let lexicon = self.lexicon;
         for end in at + 1..=self.keys.len().min(at + lexicon.longest) {
-            let (to, words) = (Node::before(end), lexicon.words(&self.keys[at..end].join(" ")));
+            let to = Node::before(end);
+            let words = lexicon.words(&self.keys[at..end].join(" "));
             // Of `US` and `us`, or of `what's` and `whats`, the one that was written comes first.
             let written = self.between(from, to);
             let exact =
@@ -206,9 +212,11 @@ impl<'a> Utterance<'a> {
 
     /// Reads the longest number that begins at a token, and returns where it ends.
     fn add_number(&mut self, at: usize, is_word: bool) -> usize {
-        let (lexicon, from, cost) =
-            (self.lexicon, Node::before(at), if is_word { RESPELLING_COST } else { 0.0 });
-        let (mut found, mut letters) = (self.digits(at).map(|number| (number, at + 1, false)), String::new());
+        let lexicon = self.lexicon;
+        let from = Node::before(at);
+        let cost = if is_word { RESPELLING_COST } else { 0.0 };
+        let mut found = self.digits(at).map(|number| (number, at + 1, false));
+        let mut letters = String::new();
         let is_spelled =
             |token: &&String| token.starts_with(|c: char| c.is_alphanumeric() && !c.is_ascii_digit());
         for (end, token) in (at + 1..).zip(self.keys[at..].iter().take(LONGEST_NUMBER).take_while(is_spelled))
@@ -230,14 +238,16 @@ impl<'a> Utterance<'a> {
 
     /// For a grammar that has in words what the recogniser wrote in digits.
     fn add_spellings(&mut self, at: usize, number: f64, cost: f64) {
-        let (lexicon, mut inner) = (self.lexicon, 0);
+        let lexicon = self.lexicon;
+        let mut inner = 0;
         for spelling in lexicon.language.numerals.cardinals(number) {
             let tokens = text::tokens(&spelling, self.grammar.speech.unspaced);
             let mut nodes = vec![Node::before(at)];
             nodes.extend((1..tokens.len()).map(|n| Node { token: at, within: Within::Spelling(inner + n) }));
             nodes.push(Node::before(at + 1));
             inner += tokens.len();
-            let (keys, count) = (Vec::from_iter(tokens.iter().map(|it| key(&it.text))), self.links.len());
+            let keys = Vec::from_iter(tokens.iter().map(|it| key(&it.text)));
+            let count = self.links.len();
             let mut reached = vec![0];
             for start in 0..keys.len() {
                 for end in start + 1..=keys.len().min(start + lexicon.longest) {
@@ -258,8 +268,9 @@ impl<'a> Utterance<'a> {
 
     /// Takes a word apart where the templates write a list against a text.
     fn add_pieces(&mut self, at: usize) {
-        let (affixes, lexicon, token) =
-            (&self.grammar.speech.affixes, self.lexicon, self.tokens[at].text.clone());
+        let affixes = &self.grammar.speech.affixes;
+        let lexicon = self.lexicon;
+        let token = self.tokens[at].text.clone();
         let has_affixes = affixes.compounds || !affixes.prefixes.is_empty() || !affixes.suffixes.is_empty();
         if !has_affixes
             || token.chars().count() > LONGEST_COMPOUND
@@ -283,10 +294,13 @@ impl<'a> Utterance<'a> {
             _ if byte == token.len() => Node::before(at + 1),
             _ => Node { token: at, within: Within::Byte(byte) },
         };
-        let (ends, count) = ([&[0][..], &cuts, &[token.len()]].concat(), self.links.len());
+        let ends = [&[0][..], &cuts, &[token.len()]].concat();
+        let count = self.links.len();
         for (index, &start) in ends.iter().enumerate() {
             for &end in ends[index + 1..].iter().filter(|&&end| end - start < token.len()) {
-                let (from, to, key) = (node(start), node(end), key(piece(start, end)));
+                let from = node(start);
+                let to = node(end);
+                let key = key(piece(start, end));
                 for word in lexicon.words(&key) {
                     self.add(from, to, Some(word), Kind::Heard, 0.0);
                 }

@@ -32,7 +32,8 @@ impl Axes {
     fn new(lines: &[(String, Vec<WordRow>)]) -> Self {
         let width = |text: &str| text.width() as f64 * CHARACTER;
         let left = lines.iter().map(|(label, _)| width(label) + 2.0 * MARGIN).fold(MARGIN, f64::max) + MARGIN;
-        let (mut columns, mut right) = (Vec::new(), left);
+        let mut columns = Vec::new();
+        let mut right = left;
         for at in 0..lines.iter().map(|(_, rows)| rows.len()).max().unwrap_or(0) {
             let words = lines.iter().filter_map(|(_, rows)| rows.get(at));
             let column = words.map(|row| width(&row.word)).fold(MARGIN, f64::max) + MARGIN / 2.0;
@@ -63,15 +64,17 @@ impl Axes {
                 y + 4.0
             );
         }
-        let (x, y) = (left - 1.4 * MARGIN, MARGIN + HEIGHT / 2.0);
+        let x = left - 1.4 * MARGIN;
+        let y = MARGIN + HEIGHT / 2.0;
         _ = writeln!(svg, r#"<text transform="translate({x:.1} {y}) rotate(-90)">surprisal in bits</text>"#);
     }
 
     fn draw_line(&self, svg: &mut String, number: usize, label: &str, rows: &[WordRow]) {
-        let (colour, dashes) =
-            (COLOURS[number % COLOURS.len()], DASHES[number / COLOURS.len() % DASHES.len()]);
+        let colour = COLOURS[number % COLOURS.len()];
+        let dashes = DASHES[number / COLOURS.len() % DASHES.len()];
         let stroke = format!(r#"fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes}""#);
-        let (base, mut points) = (2.0 * MARGIN + HEIGHT + ROW * number as f64, String::new());
+        let base = 2.0 * MARGIN + HEIGHT + ROW * number as f64;
+        let mut points = String::new();
         _ = writeln!(svg, r#"<g fill="{colour}"><path d="M6 {}h{MARGIN}" {stroke}/>"#, base - 4.0);
         _ = writeln!(
             svg,
@@ -80,7 +83,8 @@ impl Axes {
             escaped(label)
         );
         for (WordRow { word, surprisal, .. }, x) in rows.iter().zip(&self.columns) {
-            let (word, y) = (escaped(word), self.y(*surprisal));
+            let word = escaped(word);
+            let y = self.y(*surprisal);
             _ = writeln!(svg, r#"<text x="{x:.1}" y="{base}">{word}</text>"#);
             if surprisal.is_finite() {
                 _ = write!(points, "{x:.1},{y:.1} ");
@@ -99,7 +103,8 @@ impl Axes {
 /// A plot of surprisal by word, with a line for each label and its sentence's rows.
 pub fn surprisal_svg(lines: &[(String, Vec<WordRow>)]) -> String {
     let axes = Axes::new(lines);
-    let (width, height) = ((axes.right + MARGIN).ceil(), 2.0 * MARGIN + HEIGHT + ROW * lines.len() as f64);
+    let width = (axes.right + MARGIN).ceil();
+    let height = 2.0 * MARGIN + HEIGHT + ROW * lines.len() as f64;
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
          font-family=\"monospace\" font-size=\"12\" text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"

@@ -103,7 +103,8 @@ impl Sentence {
     /// The same, except that a grammar of characters takes the text apart in its own way.
     #[doc(hidden)]
     pub fn in_format(text: &str, tokenize: bool, format: Format) -> Self {
-        let (words, mut sentence) = (format.split(text), Self::default());
+        let words = format.split(text);
+        let mut sentence = Self::default();
         let tokens = if tokenize && !format.is_characters() {
             text::tokens_by_word(&words)
         } else {
@@ -135,8 +136,8 @@ impl Sentence {
                 // The tokens after an impossible one have no value, and the word is impossible all the same.
                 if bits.contains(&f64::INFINITY) { f64::INFINITY } else { bits.iter().sum() }
             };
-            let (surprisal, syntactic) =
-                (sum(&surprisal), prefixes.syntactic.as_deref().map_or(f64::NAN, sum));
+            let surprisal = sum(&surprisal);
+            let syntactic = prefixes.syntactic.as_deref().map_or(f64::NAN, sum);
             WordRow {
                 word: word.clone(),
                 log_prefix: prefixes.log_prefix[tokens.end - 1],

@@ -48,7 +48,8 @@ impl UnknownWords {
     /// Says how many were replaced by stand-ins. Without those, only raw text needs explaining.
     pub fn warning(&self, parser: &Parser) -> Option<Diagnostic> {
         let Self { words, unknown, examples, untokenized } = self;
-        let (grammar, is_replaced) = (parser.grammar(), parser.charts.has_stand_ins());
+        let grammar = parser.grammar();
+        let is_replaced = parser.charts.has_stand_ins();
         if *unknown == 0 || !is_replaced && untokenized.is_none() {
             return None;
         }

@@ -22,7 +22,8 @@ impl FromStr for Encoding {
 
     fn from_str(name: &str) -> Result<Self, Diagnostic> {
         let lower = name.to_ascii_lowercase();
-        let (dashed, joined) = (lower.replace('_', "-"), lower.replace(['-', '_'], ""));
+        let dashed = lower.replace('_', "-");
+        let joined = lower.replace(['-', '_'], "");
         // Java and Python spell the standard names in ways of their own.
         let respelled = joined.replace("utf8sig", "utf8").replace("utf16", "utf-16").replace("jis", "-jis");
         [lower, dashed, joined, respelled]
@@ -61,8 +62,10 @@ impl Encoding {
             return None;
         }
         let small = |first| sample.iter().skip(first).step_by(2).filter(|&&byte| byte < 7).count();
-        let (even, odd) = (small(0), small(1));
-        let (most, least) = (even.max(odd), even.min(odd));
+        let even = small(0);
+        let odd = small(1);
+        let most = even.max(odd);
+        let least = even.min(odd);
         let plausible = most * 4 >= sample.len() || str::from_utf8(sample).is_err();
         (plausible && most > 2 * least).then_some(Self(if even > odd { UTF_16BE } else { UTF_16LE }))
     }
@@ -73,7 +76,8 @@ impl Encoding {
         if str::from_utf8(bytes).is_ok() {
             return Self(UTF_8);
         }
-        let (mut sound, mut broken) = (0, 0);
+        let mut sound = 0;
+        let mut broken = 0;
         for chunk in bytes.utf8_chunks() {
             sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
             broken += usize::from(!chunk.invalid().is_empty());

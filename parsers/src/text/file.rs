@@ -142,7 +142,8 @@ fn replace(path: &Path, write: &mut dyn FnMut(&mut dyn Write) -> io::Result<()>)
 }
 
 fn read_bounded(name: &str, reader: impl Read, limits: &Limits) -> Result<Vec<u8>, Diagnostic> {
-    let (mut bytes, limit) = (Vec::new(), limits.max_file_size);
+    let mut bytes = Vec::new();
+    let limit = limits.max_file_size;
     let mut reader = reader.take((limit as u64).saturating_add(1));
     reader.read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
     if bytes.len() > limit {

@@ -112,7 +112,10 @@ impl Lines {
             return Ok(None);
         }
         let encoding = self.encoding.unwrap_or(Encoding::UTF_8);
-        let (mut line, mut unit, mut filled, width) = (Vec::new(), [0; 2], 0, encoding.unit());
+        let mut line = Vec::new();
+        let mut unit = [0; 2];
+        let mut filled = 0;
+        let width = encoding.unit();
         // Most lines lie whole in the buffer.
         let buffer = self.reader.buffer();
         if width == 1

@@ -29,7 +29,8 @@ pub(crate) fn is_letter(c: char, unspaced: bool) -> bool {
 }
 
 pub(crate) fn tokens(text: &str, unspaced: bool) -> Vec<Token> {
-    let (mut tokens, mut at) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut at = 0;
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let is_attached = text[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '.');

@@ -83,7 +83,9 @@ fn is_word(piece: &str) -> bool {
 
 /// Splits at the marks, but leaves periods and apostrophes on their words.
 fn pieces(word: &str) -> Vec<String> {
-    let (mut pieces, mut start, mut at) = (Vec::new(), 0, 0);
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut at = 0;
     while let Some(next) = word[at..].chars().next() {
         let Some((length, token)) = mark(&word[..at], &word[at..]) else {
             at += next.len_utf8();
@@ -149,7 +151,8 @@ fn without_clitics(word: &str) -> Vec<&str> {
     if let Some(&(_, length)) = FUSED.iter().find(|(fused, _)| word.eq_ignore_ascii_case(fused)) {
         return vec![&word[..length], &word[length..]];
     }
-    let (mut stem, mut parts) = (word, Vec::new());
+    let mut stem = word;
+    let mut parts = Vec::new();
     while let Some((rest, clitic)) = CLITICS.iter().chain(&["'"]).find_map(|clitic| {
         let (rest, end) = stem.split_at_checked(stem.len().checked_sub(clitic.len())?)?;
         (end.eq_ignore_ascii_case(clitic) && is_word(rest) && stem != "'n'").then_some((rest, end))

@@ -50,8 +50,13 @@ impl Parser {
         if trees.is_empty() {
             return Err(Diagnostic::error(format!("the treebank has no sentences of up to {LONGEST} words")));
         }
-        let (mut counts, mut done, mut unparsed) = (Counts::default(), 0, 0);
-        let (mut words, mut unknown_words, mut events, mut log_weight) = (0, 0, 0, 0.0);
+        let mut counts = Counts::default();
+        let mut done = 0;
+        let mut unparsed = 0;
+        let mut words = 0;
+        let mut unknown_words = 0;
+        let mut events = 0;
+        let mut log_weight = 0.0;
         for batch in trees.chunks(self.charts.options.batch_size()) {
             let sentences: Vec<_> = batch.iter().map(|tree| tree.words()).collect();
             let parses = self.parse_all(&sentences, Wanted { best: 1, ..Wanted::default() })?;
@@ -141,7 +146,9 @@ fn nodes(tree: &Tree) -> Vec<Node<'_>> {
     let number = |step: &Step| if let Step::Leaf(_, number) = step { *number } else { None };
     let mut numbers: Vec<usize> = tree.steps().iter().filter_map(number).collect();
     numbers.sort_unstable();
-    let (mut nodes, mut open, mut leaves) = (Vec::new(), Vec::new(), Vec::new());
+    let mut nodes = Vec::new();
+    let mut open = Vec::new();
+    let mut leaves = Vec::new();
     for (at, step) in tree.steps().iter().enumerate() {
         match step {
             Step::Open(label) => open.push((&**label, at, leaves.len())),

@@ -38,7 +38,10 @@ pub fn train<W: AsRef<str>>(
     let rules = grammar.rules();
     let places: FxHashMap<Vec<Term>, usize> =
         rules.iter().map(|rule| parser.charts.formalism.row(rule.rule)).zip(0..).collect();
-    let (mut counts, mut log_likelihood, mut skipped, mut done) = (vec![0.0; rules.len()], 0.0, 0, 0);
+    let mut counts = vec![0.0; rules.len()];
+    let mut log_likelihood = 0.0;
+    let mut skipped = 0;
+    let mut done = 0;
     for batch in sentences.chunks(options.batch_size()) {
         for outcome in parser.each(batch, &query::rule_uses)? {
             done += 1;

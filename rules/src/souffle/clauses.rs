@@ -174,7 +174,8 @@ impl Cursor<'_> {
                 return Ok(left);
             };
             self.advance();
-            let (start, right) = (left.span.start, self.nested(|it| it.operation(level + 1))?);
+            let start = left.span.start;
+            let right = self.nested(|it| it.operation(level + 1))?;
             left = self.made(start, Form::Call(mark, vec![left, right]))?;
         }
     }
@@ -199,7 +200,8 @@ impl Cursor<'_> {
     }
 
     fn operand(&mut self) -> Parsed<Argument> {
-        let (start, text) = (self.span().start, self.text());
+        let start = self.span().start;
+        let text = self.text();
         let form = match (self.kind().clone(), text) {
             (_, "(") => {
                 self.advance();
@@ -243,7 +245,8 @@ impl Cursor<'_> {
 
     /// A cast, a functor or an aggregate.
     fn reserved(&mut self) -> Parsed<Form> {
-        let (word, span) = (self.text(), self.span());
+        let word = self.text();
+        let span = self.span();
         if ACCIDENTS.contains(&word) {
             let help =
                 "its value depends on the order in which Soufflé works; symbols can be compared with `<`";
@@ -298,7 +301,8 @@ impl Cursor<'_> {
 
     fn made(&mut self, start: usize, form: Form) -> Parsed<Argument> {
         // The parts of a record or a functor become a chain.
-        let (parts, mut height) = (form.parts(), 0);
+        let parts = form.parts();
+        let mut height = 0;
         if let Form::Aggregate(_, value, body) = &form {
             let inner = body.iter().flat_map(Literal::arguments).chain(value.as_deref());
             height = inner.map(|it| it.height + 1).max().unwrap_or(0);

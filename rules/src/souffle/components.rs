@@ -56,7 +56,8 @@ impl<'a> Expander<'a> {
         overridden: &[Name],
     ) -> Result<Content, Diagnostic> {
         let actual = |name: &Name| outer.get(name).unwrap_or(name).clone();
-        let (name, source) = (actual(&applied.component.name), self.source);
+        let name = actual(&applied.component.name);
+        let source = self.source;
         let refuse = |message: String| Err(source.error(applied.component.span.clone(), message));
         let mut visible = self.scopes.iter().rev().flat_map(|unit| &unit.components);
         let Some(Component { header, bases, unit }) = visible.find(|it| it.header.component.name == name)

@@ -61,7 +61,8 @@ impl<'a> Cursor<'a> {
 
     /// For the bracket that opens `ahead` tokens on: whether it holds a comma of its own, and what follows it.
     pub fn bracket(&self, ahead: usize) -> (bool, &'a str) {
-        let (mut depth, mut has_comma) = (0, false);
+        let mut depth = 0;
+        let mut has_comma = false;
         for ahead in ahead..self.tokens.len() - self.at {
             match self.ahead(ahead) {
                 "(" | "[" | "{" => depth += 1,
@@ -99,7 +100,8 @@ impl<'a> Cursor<'a> {
 
     /// Whether a name goes on with a dot that is `ahead` tokens on. It has no spaces, unlike two statements.
     pub fn is_qualified(&self, ahead: usize) -> bool {
-        let (dot, word) = (self.token(ahead), self.token(ahead + 1));
+        let dot = self.token(ahead);
+        let word = self.token(ahead + 1);
         let touches =
             self.tokens[self.at + ahead - 1].span.end == dot.span.start && dot.span.end == word.span.start;
         self.ahead(ahead) == "." && word.kind == Kind::Word && touches

@@ -112,7 +112,9 @@ impl Cursor<'_> {
         if self.text() == "=" {
             return Err(self.unsupported("`debug_delta`"));
         }
-        let (attributes, mut is_equivalence, mut is_inline) = (self.attributes(["(", ")"])?, false, false);
+        let attributes = self.attributes(["(", ")"])?;
+        let mut is_equivalence = false;
+        let mut is_inline = false;
         // A word before a bracket starts the next clause.
         while self.ahead(1) != "(" {
             match self.text() {

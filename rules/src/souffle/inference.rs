@@ -84,7 +84,8 @@ impl<'a> Inference<'a> {
     }
 
     fn term(&mut self, term: &'a Argument) -> Inferred {
-        let (class, parts) = (self.classes.new_set(), term.form.parts());
+        let class = self.classes.new_set();
+        let parts = term.form.parts();
         self.terms.insert(term.id, class);
         parts.iter().try_for_each(|part| self.term(part))?;
         match &term.form {

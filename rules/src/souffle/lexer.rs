@@ -22,7 +22,9 @@ pub struct Token {
 const MARKS: &[&str] = &[":-", "<:", "!=", "<=", ">="];
 
 pub fn tokens(source: &Source) -> Result<Vec<Token>, Diagnostic> {
-    let (text, mut tokens, mut at) = (source.text(), Vec::new(), 0);
+    let text = source.text();
+    let mut tokens = Vec::new();
+    let mut at = 0;
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let (kind, length) = match first {
@@ -69,7 +71,8 @@ fn word_length(text: &str) -> usize {
 
 /// A backslash that starts no escape stands for itself, as in the pattern `"\d"`.
 fn quoted(text: &str) -> Option<(Option<Kind>, usize)> {
-    let (mut value, mut characters) = (String::new(), text.char_indices().skip(1));
+    let mut value = String::new();
+    let mut characters = text.char_indices().skip(1);
     loop {
         match characters.next()? {
             (at, '"') => return Some((Some(Kind::Quoted(value)), at + 1)),

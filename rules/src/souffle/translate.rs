@@ -138,7 +138,8 @@ impl Translator<'_> {
             Form::Symbol(text) => Expr::Ground(text.as_str().into()),
             Form::Nil => Expr::Ground("nil".into()),
             Form::Number(digits, _) => {
-                let (domain, kind) = (self.domain(term)?, self.types.kind(term).name());
+                let domain = self.domain(term)?;
+                let kind = self.types.kind(term).name();
                 let refuse =
                     || self.source.error(term.span.clone(), format!("`{digits}` is no `{kind}` of 32 bits"));
                 Expr::Ground(domain.read(digits).ok_or_else(refuse)?)
@@ -216,7 +217,9 @@ impl Translator<'_> {
     }
 
     fn range(&mut self, term: &Argument, mut parts: Vec<Expr>) -> Translated<Expr> {
-        let (domain, result, has_step) = (self.domain(term)?, result(term), parts.len() == 3);
+        let domain = self.domain(term)?;
+        let result = result(term);
+        let has_step = parts.len() == 3;
         parts.resize(3, Expr::Ground(domain.wrap(1)));
         let bounds = parts.try_into().expect("there are three");
         let range = Range { bounds, has_step, domain, result: result.clone(), span: term.span.clone() };
@@ -239,7 +242,8 @@ impl Translator<'_> {
         value.map(|value| self.check_order(value)).transpose()?;
         let value = value.map_or(Ok(Expr::Ground(Term::Int(0))), |value| self.term(value))?;
         conditions.extend(std::mem::replace(&mut self.generators, outer));
-        let (counts_wildcards, span) = (is_scan(body, &conditions), term.span.clone());
+        let counts_wildcards = is_scan(body, &conditions);
+        let span = term.span.clone();
         let aggregate = Aggregate {
             aggregator,
             value,
@@ -288,7 +292,8 @@ fn result(term: &Argument) -> Name {
 /// named variables, so that rows which differ only under a `_` are one.
 fn is_scan(body: &[Literal], conditions: &[Condition]) -> bool {
     let mut atoms = body.iter().filter(|literal| matches!(literal, Literal::Holds(_)));
-    let (mut seen, mut repeats) = (HashSet::new(), false);
+    let mut seen = HashSet::new();
+    let mut repeats = false;
     for argument in atoms.next().map(Literal::arguments).unwrap_or_default() {
         argument.variables(&mut |name| repeats |= !seen.insert(name));
     }

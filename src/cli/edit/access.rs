@@ -83,7 +83,8 @@ mod tests {
     fn a_socket_is_its_users_until_it_is_closed() {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let client = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
-        let (from, to) = (client.local_addr().unwrap().port(), listener.local_addr().unwrap().port());
+        let from = client.local_addr().unwrap().port();
+        let to = listener.local_addr().unwrap().port();
         let user = tempfile::tempfile().unwrap().metadata().unwrap().uid();
         assert_eq!(owner_by_proc(from, to), Some(user));
         if Command::new("lsof").arg("-v").output().is_ok() {

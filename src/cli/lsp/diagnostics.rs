@@ -169,7 +169,8 @@ fn of_grammar(workspace: &mut Workspace, grammar: &Buffer) -> Vec<Value> {
 
 fn of_program(program: &Buffer) -> Vec<Value> {
     let mut locator = program.locator();
-    let (name, text) = (program.path().display().to_string(), program.text());
+    let name = program.path().display().to_string();
+    let text = program.text();
     // A parsing algorithm does not declare the relations that a grammar and a sentence supply.
     let error = Program::from_text(&name, text)
         .err()

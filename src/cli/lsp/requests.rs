@@ -123,7 +123,8 @@ fn outline(_: &mut Workspace, buffer: &Buffer, _: &Params) -> Result<Value, Erro
             Namespace::Family => 2,
             _ => 23,
         };
-        let (whole, name) = (buffer.range(&buffer.statement_of(mention)), buffer.range(&mention.span));
+        let whole = buffer.range(&buffer.statement_of(mention));
+        let name = buffer.range(&mention.span);
         json!({"name": mention.name, "kind": kind, "range": whole, "selectionRange": name})
     };
     Ok(buffer.mentions().outline().map(symbol).collect())

@@ -76,7 +76,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if arguments.tsv {
         say(layout.header())?;
     }
-    let (mut totals, mut unknown, mut lines) = (Totals::default(), UnknownWords::default(), Vec::new());
+    let mut totals = Totals::default();
+    let mut unknown = UnknownWords::default();
+    let mut lines = Vec::new();
     let mut warned = false;
     let show = |item: &Item, prefixes: Prefixes| {
         if !warned && let Some(warning) = &prefixes.warning {
@@ -119,7 +121,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
 impl Arguments {
     fn table(&self) -> Result<Option<ItemTable>, Error> {
         let Some(column) = &self.column else { return Ok(None) };
-        let (path, flags) = (self.sentences.input.as_deref().unwrap_or(Path::new("-")), &self.flags.engine);
+        let path = self.sentences.input.as_deref().unwrap_or(Path::new("-"));
+        let flags = &self.flags.engine;
         let table = ItemTable::load(path, column, flags.encoding, &flags.limits())?;
         table.warnings.iter().for_each(report);
         Ok(Some(table))

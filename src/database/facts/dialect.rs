@@ -94,7 +94,8 @@ impl Dialect {
         loop {
             let end = self.end_of_bare(rest);
             let bare = if self.trims { rest[..end].trim_matches(' ') } else { &rest[..end] };
-            let (mut field, mut after) = (Field { text: bare.into(), is_quoted: false }, &rest[end..]);
+            let mut field = Field { text: bare.into(), is_quoted: false };
+            let mut after = &rest[end..];
             if self.quotes != Quotes::Literal && bare.starts_with('"') {
                 match self.quoted(rest.trim_start_matches(' ')) {
                     Ok((text, more)) => {
@@ -120,7 +121,8 @@ impl Dialect {
     }
 
     fn end_of_bare(&self, text: &str) -> usize {
-        let (delimiter, mut depth) = (self.delimiter.as_bytes(), 0_usize);
+        let delimiter = self.delimiter.as_bytes();
+        let mut depth = 0_usize;
         let is_end = |(at, &byte): (usize, &u8)| {
             match byte {
                 b'[' | b'(' if self.nests => depth += 1,
@@ -139,7 +141,9 @@ impl Dialect {
             ReaderBuilder::new().delimiter(self.delimiter.as_bytes()[0]).build().into()
         });
         reader.reset();
-        let (mut value, mut buffer, mut read) = (Vec::new(), [0; 256], 0);
+        let mut value = Vec::new();
+        let mut buffer = [0; 256];
+        let mut read = 0;
         loop {
             let (result, taken, written) = reader.read_field(&text.as_bytes()[read..], &mut buffer);
             value.extend_from_slice(&buffer[..written]);

@@ -43,7 +43,8 @@ impl<'a> FactFile<'a> {
         warnings: &mut Vec<Error>,
     ) -> Result<Option<Self>, Error> {
         let id = program.rules.id(name).expect("it is an input");
-        let (relation, usage) = (&program.rules.relations()[id], &program.usage()[id]);
+        let relation = &program.rules.relations()[id];
+        let usage = &program.usage()[id];
         let mut path = folder.join(options.filename.clone().unwrap_or_else(|| format!("{name}.facts")));
         let mut tables = ["csv", "tsv"].map(|extension| folder.join(format!("{name}.{extension}"))).to_vec();
         tables.retain(|table| options.filename.is_none() && !path.exists() && table.exists());
@@ -88,7 +89,8 @@ impl<'a> FactFile<'a> {
     }
 
     fn too_large(&self) -> Error {
-        let (name, limit) = (self.path.display(), self.limits.max_file_size);
+        let name = self.path.display();
+        let limit = self.limits.max_file_size;
         Error::error(format!(
             "{name}: its size in bytes passes the limit of {limit}; raise it with --max-file-size"
         ))
@@ -100,7 +102,8 @@ impl<'a> FactFile<'a> {
     }
 
     pub fn lines(&self) -> Result<impl Iterator<Item = Result<Record, Error>>, Error> {
-        let (name, mut size) = (self.path.display().to_string(), 0);
+        let name = self.path.display().to_string();
+        let mut size = 0;
         let lines = match &self.copy {
             Some(copy) => {
                 let reader = copy.reopen().map_err(|error| self.unreadable(&error))?;

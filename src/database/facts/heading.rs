@@ -203,7 +203,8 @@ impl Candidate<'_> {
 
     /// Whether it has a word wherever there must be a number, and no number.
     fn defies_types(&self) -> bool {
-        let (fields, arity) = (&self.line.fields, self.arity());
+        let fields = &self.line.fields;
+        let arity = self.arity();
         let weight = (width(fields) > arity && self.heads_numbers(arity)).then_some(arity);
         let mut numeric = (0..arity).filter(|&column| self.file.is_numeric(column)).chain(weight).peekable();
         numeric.peek().is_some()
@@ -273,7 +274,8 @@ impl Candidate<'_> {
 
     /// Other fields are ignored, but for a weight: one that is named so, or the only other, if it is last and numeric.
     fn by_names(&self) -> Heading {
-        let (places, fields) = (self.named_places().expect("it has the names"), &self.line.fields);
+        let places = self.named_places().expect("it has the names");
+        let fields = &self.line.fields;
         let others: Vec<usize> =
             (0..fields.len()).filter(|at| !places.contains(at) && !fields[*at].is_blank()).collect();
         let has_number =
@@ -289,7 +291,9 @@ impl Candidate<'_> {
     }
 
     fn by_places(&self, warnings: &mut Vec<Error>) -> Result<Heading, Error> {
-        let (fields, arity, start) = (&self.line.fields, self.arity(), usize::from(self.has_index()));
+        let fields = &self.line.fields;
+        let arity = self.arity();
+        let start = usize::from(self.has_index());
         let refuse = |message: String| {
             Err(self
                 .file

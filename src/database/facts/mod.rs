@@ -46,7 +46,8 @@ impl<V: Clone + 'static> Database<V> {
         encoding: Option<Encoding>,
         limits: &Limits,
     ) -> Result<(), Error> {
-        let (program, mut files) = (self.program.clone(), Vec::new());
+        let program = self.program.clone();
+        let mut files = Vec::new();
         for (name, _) in program.inputs() {
             for options in program.rules.input_files(name) {
                 files.extend(FactFile::find(
@@ -70,8 +71,10 @@ impl<V: Clone + 'static> Database<V> {
     /// A row that is written twice has all its written weights, joined as the semiring joins them. Only the
     /// hashes of weighted rows are kept, and those that come again are summed in a second pass.
     fn insert_rows(&mut self, rows: &Rows<'_>) -> Result<(), Error> {
-        let (relation, kind) = (&rows.file.relation.name, self.kind);
-        let (mut weighted, mut repeated) = (FxHashSet::default(), FxHashSet::default());
+        let relation = &rows.file.relation.name;
+        let kind = self.kind;
+        let mut weighted = FxHashSet::default();
+        let mut repeated = FxHashSet::default();
         let warnings = rows.each(|row, weight| {
             if weight.is_some() || !weighted.is_empty() {
                 let hash = FxBuildHasher.hash_one(row);

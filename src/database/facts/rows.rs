@@ -45,7 +45,8 @@ impl Rows<'_> {
         &self,
         mut each: impl FnMut(&[Term], Option<f64>) -> Result<(), Error>,
     ) -> Result<Vec<Error>, Error> {
-        let (file, Heading { skipped, header, names_weight, .. }) = (self.file, &self.heading);
+        let file = self.file;
+        let Heading { skipped, header, names_weight, .. } = &self.heading;
         let (warnings, counts, empty_weight, no_weight) = Default::default();
         let mut pass =
             Pass { rows: self, warnings, counts, has_weights: *names_weight, empty_weight, no_weight };
@@ -78,7 +79,8 @@ impl Rows<'_> {
 
     /// Spreadsheets write an empty row as its delimiters. For Soufflé, that is a row of empty symbols.
     fn is_blank(&self, record: &Record) -> bool {
-        let (columns, delimiter) = (&self.file.relation.columns, &*self.dialect.delimiter);
+        let columns = &self.file.relation.columns;
+        let delimiter = &*self.dialect.delimiter;
         let is_row = || {
             self.file.is_verbatim()
                 && columns.iter().all(|it| it.kind == ColumnType::Symbol)
@@ -95,11 +97,9 @@ impl Rows<'_> {
 impl Pass<'_> {
     fn row(&mut self, record: &Record, mut fields: &[Field<'_>]) -> Result<(Vec<Term>, Option<f64>), Error> {
         let Rows { file, heading, .. } = self.rows;
-        let (name, arity, least) = (
-            &file.relation.name,
-            file.relation.arity,
-            heading.places.iter().max().map_or(0, |last| last + 1),
-        );
+        let name = &file.relation.name;
+        let arity = file.relation.arity;
+        let least = heading.places.iter().max().map_or(0, |last| last + 1);
         if arity == 0 && fields[width(fields).saturating_sub(1)].text == "()" {
             fields = &fields[..width(fields) - 1];
         }
@@ -150,7 +150,8 @@ impl Pass<'_> {
 
     fn term(&mut self, record: &Record, column: usize, text: &str) -> Result<Term, Error> {
         let file = self.rows.file;
-        let (kind, usage) = (&file.relation.columns[column].kind, &file.usage[column]);
+        let kind = &file.relation.columns[column].kind;
+        let usage = &file.usage[column];
         let term = file.program.field(file.relation, usage, column, text).map_err(|error| {
             let error = file.error(record, error.message());
             if kind.is_numeric() && has_separator(text) {

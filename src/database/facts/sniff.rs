@@ -19,7 +19,9 @@ const DELIMITERS: [&str; 4] = ["\t", ";", ",", "|"];
 const REMEMBERED: usize = 1 << 20;
 
 pub fn dialects(files: &[FactFile<'_>], warnings: &mut Vec<Error>) -> Result<Vec<Dialect>, Error> {
-    let (mut dialects, mut doubts, mut literal) = (Vec::new(), Vec::new(), FxHashSet::default());
+    let mut dialects = Vec::new();
+    let mut doubts = Vec::new();
+    let mut literal = FxHashSet::default();
     for (at, file) in files.iter().enumerate() {
         let mut dialect = Dialect::new(file, &delimiter(file, warnings)?, Quotes::Loose);
         let is_guessed = dialect.delimiter != "\t" && file.options.delimiter.is_none();
@@ -119,7 +121,8 @@ struct Survey {
 
 impl Survey {
     fn new(file: &FactFile<'_>, dialect: &Dialect) -> Result<Self, Error> {
-        let (mut survey, arity) = (Self::default(), file.relation.arity);
+        let mut survey = Self::default();
+        let arity = file.relation.arity;
         for line in file.lines()? {
             let line = line?;
             if survey.has_bare_text && !line.text.contains('"') {

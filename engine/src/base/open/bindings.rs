@@ -166,7 +166,8 @@ impl Bindings {
                     finite
                 }
                 (View::Term(a), View::Term(b)) if terms.parts(a.value).first() != Some(&Value::RECORD) => {
-                    let (left, right) = (terms.parts(a.value), terms.parts(b.value));
+                    let left = terms.parts(a.value);
+                    let right = terms.parts(b.value);
                     let mut parts = left.iter().zip(right);
                     if left.is_empty() {
                         a.value == b.value
@@ -196,7 +197,9 @@ impl Bindings {
 
     /// Each record gains the fields that only the other has, and they then share all further ones.
     fn unify_records(&mut self, terms: &Terms, a: View, b: View) -> Result<bool, Halt> {
-        let (mut left, mut right, mut left_only) = (Fields::new(), Fields::new(), Fields::new());
+        let mut left = Fields::new();
+        let mut right = Fields::new();
+        let mut left_only = Fields::new();
         let (Some(left_rest), Some(right_rest)) =
             (self.fields(terms, a, &mut left), self.fields(terms, b, &mut right))
         else {

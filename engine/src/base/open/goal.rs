@@ -107,7 +107,8 @@ fn has_type(terms: &Terms, term: Value, test: &str) -> Option<bool> {
 /// Numbers by value, then atoms, then compounds by arity, functor and arguments.
 fn standard_order(terms: &Terms, mut a: Value, mut b: Value) -> Ordering {
     loop {
-        let (left, right) = (terms.parts(a), terms.parts(b));
+        let left = terms.parts(a);
+        let right = terms.parts(b);
         match (Number::of(terms, a), Number::of(terms, b)) {
             (Some(x), Some(y)) => return x.compare(y).then(right.len().cmp(&left.len())),
             (Some(_), None) => return Ordering::Less,
@@ -144,7 +145,8 @@ fn evaluate(terms: &Terms, expression: Value) -> Result<Option<Number>, Halt> {
 
 fn on_integers(operation: Operation, a: i64, b: i64) -> Result<Option<Number>, Halt> {
     use Operation::*;
-    let (wide_a, wide_b) = (i128::from(a), i128::from(b));
+    let wide_a = i128::from(a);
+    let wide_b = i128::from(b);
     let floored_rest = || (wide_a % wide_b + wide_b) % wide_b;
     let value = match operation {
         Divide | Quotient | Div | Mod | Rem if b == 0 => return Ok(None),

@@ -62,15 +62,18 @@ impl Unifier {
         outside.extend(sources.iter().filter(|&&source| terms.as_variable(source).is_none()));
         let needed = variables_in(terms, outside);
         let functor = terms.symbol(&"holes".into());
-        let (mut holes, mut fillers) = (vec![functor], vec![functor]);
+        let mut holes = vec![functor];
+        let mut fillers = vec![functor];
         for (number, source) in sources.into_iter().enumerate() {
             if terms.as_variable(source).is_none() || needed.contains(&source) {
                 holes.push(terms.variable(number)?);
                 fillers.push(source);
             }
         }
-        let (holes, fillers) = (terms.compound(&holes)?, terms.compound(&fillers)?);
-        let (query, rest) = (terms.list(&[holes, goal])?, terms.compound(&[Value::CONS, fillers, rest])?);
+        let holes = terms.compound(&holes)?;
+        let fillers = terms.compound(&fillers)?;
+        let query = terms.list(&[holes, goal])?;
+        let rest = terms.compound(&[Value::CONS, fillers, rest])?;
         let continuation = terms.compound(&[Value::CONS, head, rest])?;
         terms.list(&[query, continuation]).map(Some)
     }
@@ -100,7 +103,8 @@ pub fn unquote(terms: &mut Terms, symbol: Value) -> Result<Option<Value>, Halt> 
 
 /// `@depth(term)`: the least depth at which restricting it cuts nothing off.
 pub fn depth(terms: &Terms, term: Value) -> usize {
-    let (mut deepest, mut pending) = (0, vec![(term, 1)]);
+    let mut deepest = 0;
+    let mut pending = vec![(term, 1)];
     while let Some((term, depth)) = pending.pop() {
         if !is_atomic(terms, term) {
             deepest = deepest.max(depth);

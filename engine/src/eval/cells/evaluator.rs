@@ -65,19 +65,22 @@ impl CellEvaluator {
     }
 
     fn fill(&mut self, draft: &mut Draft<'_>, address: CellAddress) -> Flow {
-        let (Self { schedule, sums, caches, fixpoint, stretches }, plan) = (self, draft.stores.plan);
+        let Self { schedule, sums, caches, fixpoint, stretches } = self;
+        let plan = draft.stores.plan;
         for pass in &schedule.passes[address.group] {
             for &id in &pass.base {
                 if draft.starves(id) {
                     continue;
                 }
-                let (sums, key, order) =
-                    (&mut sums[plan.clauses[id].head.relation], draft.cell.key, draft.cell.order);
+                let sums = &mut sums[plan.clauses[id].head.relation];
+                let key = draft.cell.key;
+                let order = draft.cell.order;
                 let Some(kernel) = plan.kernel(id, None) else {
                     sum_by_join(draft, id, sums)?;
                     continue;
                 };
-                let (cache, mut seen) = (JoinCache::at(&mut caches[id], None), Seen::default());
+                let cache = JoinCache::at(&mut caches[id], None);
+                let mut seen = Seen::default();
                 draft.join(id).run(&kernel.keys, &key, &mut |join| {
                     join.check_order(&order)?;
                     if !join.is_first_by(kernel.distinct_keys.as_deref(), &mut seen) {
@@ -101,8 +104,12 @@ impl CellEvaluator {
 
 /// Adds to `sums` what any clause derives in the cell.
 fn sum_by_join(draft: &mut Draft<'_>, id: ClauseId, sums: &mut Accumulator) -> Flow {
-    let (plan, key, order) = (draft.stores.plan, draft.cell.key, draft.cell.order);
-    let (clause, algebra, mut seen) = (&plan.clauses[id], &plan.algebra, Seen::default());
+    let plan = draft.stores.plan;
+    let key = draft.cell.key;
+    let order = draft.cell.order;
+    let clause = &plan.clauses[id];
+    let algebra = &plan.algebra;
+    let mut seen = Seen::default();
     draft.join(id).run(plan.join(id, PlanKind::Cell), &key, &mut |join| {
         join.check_order(&order)?;
         let slot = join.slot(&clause.head)?;

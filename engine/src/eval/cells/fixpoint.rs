@@ -46,7 +46,8 @@ impl CellFixpoint {
         caches: &mut IndexVec<ClauseId, Vec<JoinCache>>,
         sums: &mut IndexVec<RelationId, Accumulator>,
     ) -> Flow {
-        let (plan, relations) = (draft.stores.plan, &pass.recursion.relations);
+        let plan = draft.stores.plan;
+        let relations = &pass.recursion.relations;
         self.equations.clear();
         self.rows = 0;
         self.zero = relations.iter().any(|&id| plan.relations[id].weighted).then(|| plan.algebra.zero());
@@ -62,10 +63,12 @@ impl CellFixpoint {
         seminaive(&pass.recursion, Stamp(0), &mut search)?;
         let weights = self.equations.solve(&plan.algebra, draft.budget)?;
         for &relation in relations {
-            let (rows, dictionary) = (self.blocks[relation].rows(), &draft.interner.dictionaries[relation]);
+            let rows = self.blocks[relation].rows();
+            let dictionary = &draft.interner.dictionaries[relation];
             if plan.relations[relation].weighted {
                 with_semiring!(&plan.algebra, semiring => {
-                    let (mut sums, weights) = (sums[relation].sums(semiring, dictionary), Columnar::slice(weights));
+                    let mut sums = sums[relation].sums(semiring, dictionary);
+                    let weights = Columnar::slice(weights);
                     for &(slot, unknown) in rows {
                         sums.add(slot, &weights[unknown.index()]);
                     }
@@ -137,7 +140,8 @@ impl Search<'_, '_> {
     /// Follows the delta through a clause that reads the recursion once, by its cached transitions.
     fn follow_by_kernel(&mut self, reader: Reader, kernel: &Kernel) -> Flow {
         let Self { found, draft, caches, delta, .. } = self;
-        let (key, order) = (draft.cell.key, draft.cell.order);
+        let key = draft.cell.key;
+        let order = draft.cell.order;
         let cache = JoinCache::at(&mut caches[reader.clause], Some(reader.atom));
         let mut seen = Seen::default();
         draft.join(reader.clause).run(&kernel.keys, &key, &mut |join| {
@@ -146,7 +150,8 @@ impl Search<'_, '_> {
                 return Ok(());
             }
             join.budget.spend(delta.len())?;
-            let (probes, head) = (Probes::new(kernel, join), join.clause.head.relation);
+            let probes = Probes::new(kernel, join);
+            let head = join.clause.head.relation;
             for place in delta.clone() {
                 let (slot, unknown) = found.blocks[reader.relation].rows()[place];
                 if cache.split().0.get(slot).is_none() {
@@ -179,7 +184,8 @@ impl Search<'_, '_> {
     /// Follows one row of the delta through any clause.
     fn follow_by_join(&mut self, reader: Reader, bounds: &[(AtomId, Stamp)], place: usize) -> Flow {
         let Self { found, draft, seen, .. } = self;
-        let (plan, order) = (draft.stores.plan, draft.cell.order);
+        let plan = draft.stores.plan;
+        let order = draft.cell.order;
         let clause = &plan.clauses[reader.clause];
         let (slot, unknown) = found.blocks[reader.relation].rows()[place];
         let key = &draft.cell.key[..draft.stores.location(reader.relation).key.len()];
@@ -192,7 +198,8 @@ impl Search<'_, '_> {
             join.cursor(atom).bound = bound;
         }
         join.cursor(reader.atom).row = unknown.raw();
-        let (mut heads, mut factors) = (Vec::new(), Vec::new());
+        let mut heads = Vec::new();
+        let mut factors = Vec::new();
         join.run(plan.join(reader.clause, PlanKind::ForwardInCell(reader.atom)), &entry, &mut |join| {
             join.check_order(&order)?;
             let start = factors.len();

@@ -155,7 +155,8 @@ impl CellUpdate<'_> {
 
     /// Marks the keys that the changes to tables feed.
     pub fn follow_tables(&mut self, chart: &Chart, dirty: &mut Dirty) -> Flow {
-        let (plan, shared) = (self.plan, self.shared);
+        let plan = self.plan;
+        let shared = self.shared;
         if chart.is_fresh() {
             for (id, clause) in plan.clauses.iter_enumerated() {
                 let is_shared = clause.positive().iter().all(|atom| plan.relations[atom.relation].shared);
@@ -215,7 +216,8 @@ impl CellUpdate<'_> {
         is_new: bool,
     ) -> Flow {
         let Some(cell) = chart.directories()[address.group].get(&address.key) else { return Ok(()) };
-        let (plan, empty) = (self.plan, Block::default());
+        let plan = self.plan;
+        let empty = Block::default();
         for (at, (&relation, block)) in
             plan.groups[address.group].relations.iter().zip(&cell.blocks).enumerate()
         {

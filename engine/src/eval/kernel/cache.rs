@@ -85,14 +85,16 @@ impl JoinCache {
     /// Works out the transitions of a slot that has not been met.
     #[cold]
     pub fn fill(&mut self, kernel: &Kernel, join: &mut Join<'_>, slot: Slot) -> Flow {
-        let (clause, algebra) = (join.clause, &join.stores.plan.algebra);
+        let clause = join.clause;
+        let algebra = &join.stores.plan.algebra;
         let dictionary = &join.interner.dictionaries[clause.atoms[kernel.driver].relation];
         self.ranges.resize(dictionary.end(), (u32::MAX, u32::MAX));
         self.only_heads.resize(dictionary.end(), NO_SLOT);
         self.only_probes.resize(dictionary.end(), NO_SLOT);
-        let (tuple, mut found) = (Values::from(dictionary.tuple(slot)), Vec::new());
-        let (lead, mut seen) =
-            (join.stores.plan.constant_lead(clause).unwrap_or(Weight::One), Seen::default());
+        let tuple = Values::from(dictionary.tuple(slot));
+        let mut found = Vec::new();
+        let lead = join.stores.plan.constant_lead(clause).unwrap_or(Weight::One);
+        let mut seen = Seen::default();
         join.run(&kernel.rows, &tuple, &mut |join| {
             if !join.is_first_by(kernel.distinct_rows.as_deref(), &mut seen) {
                 return Ok(());
@@ -142,11 +144,13 @@ impl JoinCache {
 
     #[cold]
     fn fill_section(&mut self, kernel: &Kernel, join: &mut Join<'_>, section: SectionId) -> SectionSlots {
-        let (clause, dictionaries) = (join.clause, &mut join.interner.dictionaries);
+        let clause = join.clause;
+        let dictionaries = &mut join.interner.dictionaries;
         let sections =
             dictionaries[clause.atoms[kernel.driver].relation].sections().expect("the driver has sections");
         self.sections.resize(sections.end(), NO_SLOTS);
-        let (first, slots) = ([sections.first_column(section)], &mut self.sections[section]);
+        let first = [sections.first_column(section)];
+        let slots = &mut self.sections[section];
         if let Some(selector) = kernel.selector {
             slots.selector = dictionaries[clause.atoms[selector].relation].slot(&first);
         }

@@ -68,7 +68,8 @@ pub fn sum<S>(input: &Input<'_>, sums: Sums<'_, S>, has_tables: bool) -> Result<
 where
     S: Solver<Weight: Columnar>,
 {
-    let (semiring, has) = (sums.semiring, |weights| !S::Weight::slice(weights).is_empty());
+    let semiring = sums.semiring;
+    let has = |weights| !S::Weight::slice(weights).is_empty();
     match *input.probes.all() {
         [] if !has_tables && has(input.weights) && !has(input.scales) => {
             scatter(input, sums, |_| (), |sums, head, weight, ()| sums.add(head, weight))
@@ -112,7 +113,9 @@ fn scatter<S: Semiring<Weight: Columnar>, T>(
     scale: impl Fn(Stretch) -> T,
     add: impl Fn(&mut Sums<'_, S>, Slot, &S::Weight, &T),
 ) -> Result<(), Miss> {
-    let (cached, slots, weights) = (input.cached, input.slots, S::Weight::slice(input.weights));
+    let cached = input.cached;
+    let slots = input.slots;
+    let weights = S::Weight::slice(input.weights);
     for (done, &stretch) in input.stretches.iter().enumerate() {
         let scale = scale(stretch);
         for (at, (&slot, weight)) in
@@ -140,7 +143,9 @@ fn rewrite<S: Solver<Weight: Columnar>>(
     places: &[u16],
     factors: &[S::Weight],
 ) -> Result<(), Miss> {
-    let (semiring, cached, slots) = (sums.semiring, input.cached, input.slots);
+    let semiring = sums.semiring;
+    let cached = input.cached;
+    let slots = input.slots;
     let [weights, tables] = [input.weights, cached.weights].map(S::Weight::slice);
     for (done, stretch) in input.stretches.iter().enumerate() {
         for (place, (&slot, weight)) in
@@ -171,15 +176,19 @@ fn filter<S: Semiring<Weight: Columnar>>(
     factors: &[S::Weight],
 ) -> Result<(), Miss> {
     const RUN: usize = 64;
-    let (semiring, cached, slots) = (sums.semiring, input.cached, input.slots);
-    let (weights, scales) = (S::Weight::slice(input.weights), S::Weight::slice(input.scales));
+    let semiring = sums.semiring;
+    let cached = input.cached;
+    let slots = input.slots;
+    let weights = S::Weight::slice(input.weights);
+    let scales = S::Weight::slice(input.scales);
     let find = |probe: Slot| places.get(probe.index()).copied().unwrap_or(0);
     let mut hits = [(0, NO_SLOT, 0); RUN];
     for (done, stretch) in input.stretches.iter().enumerate() {
         let scale = scales.get(stretch.selector as usize);
         let mut place = stretch.start;
         while place < stretch.end {
-            let (end, mut count) = (stretch.end.min(place + RUN as u32), 0);
+            let end = stretch.end.min(place + RUN as u32);
+            let mut count = 0;
             for &slot in &slots[place as usize..end as usize] {
                 let Some(&head) = cached.only_heads.get(slot.index()).filter(|&&head| head != NO_SLOT) else {
                     break;
@@ -232,7 +241,9 @@ fn multiply<S: Semiring<Weight: Columnar>>(
     mut sums: Sums<'_, S>,
     weigh: impl Fn(&Transition, &S::Weight, Option<&S::Weight>) -> Option<S::Weight>,
 ) -> Result<(), Miss> {
-    let (semiring, cached, slots) = (sums.semiring, input.cached, input.slots);
+    let semiring = sums.semiring;
+    let cached = input.cached;
+    let slots = input.slots;
     let [weights, scales, tables] = [input.weights, input.scales, cached.weights].map(S::Weight::slice);
     for (done, stretch) in input.stretches.iter().enumerate() {
         let scale = scales.get(stretch.selector as usize);
@@ -260,8 +271,11 @@ pub fn dense<S: Semiring<Weight = Wide>>(
     matrix: &mut DenseMatrix,
     greatest: bool,
 ) -> Result<(), Miss> {
-    let (semiring, Input { cached, slots, probes, .. }) = (sums.semiring, *input);
-    let (weights, tables, mut outcome) = (Wide::slice(input.weights), Wide::slice(cached.weights), Ok(()));
+    let semiring = sums.semiring;
+    let Input { cached, slots, probes, .. } = *input;
+    let weights = Wide::slice(input.weights);
+    let tables = Wide::slice(cached.weights);
+    let mut outcome = Ok(());
     debug_assert_eq!(input.stretches.len(), 1, "without a selector, all the rows are one stretch");
     for place in input.stretches[0].places() {
         let Some((transitions, first)) = cached.get(slots[place]) else {

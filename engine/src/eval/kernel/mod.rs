@@ -42,8 +42,8 @@ pub fn run_kernel(
     if stretches.is_empty() {
         return Ok(());
     }
-    let (weights, scales) =
-        (factors(join, kernel.driver), selector.map_or(Weights::EMPTY, |probe| probe.weights));
+    let weights = factors(join, kernel.driver);
+    let scales = selector.map_or(Weights::EMPTY, |probe| probe.weights);
     // The stretches lie far apart in a block that has left the cache. Touching them all first lets
     // their misses overlap.
     for stretch in stretches.iter() {
@@ -56,8 +56,8 @@ pub fn run_kernel(
     }
     let mut rest = &mut stretches[..];
     loop {
-        let ((cached, matrix), dictionary) =
-            (cache.split(), &join.interner.dictionaries[join.clause.head.relation]);
+        let (cached, matrix) = cache.split();
+        let dictionary = &join.interner.dictionaries[join.clause.head.relation];
         let input =
             &Input { cached, stretches: rest, slots: &driver.slots, weights, scales, probes: &probes };
         let outcome = match &join.stores.plan.algebra {

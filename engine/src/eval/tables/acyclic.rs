@@ -28,8 +28,9 @@ pub fn sum_acyclic(
     find: impl Fn(TableRow) -> Option<UnknownId>,
     weigh: impl Fn(&mut StratumTables<'_>, UnknownId, Weight),
 ) -> Result<Vec<UnknownId>, Stop> {
-    let (plan, mut progress, mut cyclic) =
-        (tables.plan, index_vec![Progress::Unseen; rows.len()], Vec::new());
+    let plan = tables.plan;
+    let mut progress = index_vec![Progress::Unseen; rows.len()];
+    let mut cyclic = Vec::new();
     let mut stack: Vec<UnknownId> =
         rows.indices().rev().filter(|&it| tables.stamp(rows[it]) < Stamp::LIVE).collect();
     while let Some(&unknown) = stack.last() {
@@ -39,8 +40,11 @@ pub fn sum_acyclic(
         }
         progress[unknown] = Progress::Open;
         tables.budget.work.rows += 1;
-        let (row, height, mut seen) = (rows[unknown], stack.len(), Seen::default());
-        let (mut sum, mut is_cyclic) = (plan.algebra.zero(), false);
+        let row = rows[unknown];
+        let height = stack.len();
+        let mut seen = Seen::default();
+        let mut sum = plan.algebra.zero();
+        let mut is_cyclic = false;
         for &clause in &plan.relations[row.relation].clauses {
             let mut join = tables.join(clause);
             let values = join.stores.table(row.relation).row(row.id);

@@ -28,7 +28,8 @@ use std::collections::BinaryHeap;
 const BATCH: usize = 64;
 
 pub fn applies(tables: &StratumTables<'_>) -> bool {
-    let (plan, recursion) = (tables.plan, &tables.stratum.recursion);
+    let plan = tables.plan;
+    let recursion = &tables.stratum.recursion;
     let has_gain = |&id: &ClauseId| {
         let clause = &plan.clauses[id];
         (plan.has_lead(clause) && plan.constant_lead(clause).is_none_or(|lead| lead.is_gain()))
@@ -53,7 +54,8 @@ impl Offers {
     /// Takes in the match that a join is at.
     #[inline]
     fn push(&mut self, join: &mut Join<'_>) -> Flow {
-        let (head, start) = (&join.clause.head, self.heads.len());
+        let head = &join.clause.head;
+        let start = self.heads.len();
         for column in &head.columns {
             self.heads.push(join.build(column)?);
         }
@@ -83,13 +85,15 @@ pub struct BestFirst<'b, 'a> {
 
 impl<'b, 'a> BestFirst<'b, 'a> {
     pub fn new(tables: &'b mut StratumTables<'a>, first_new: Stamp) -> Self {
-        let (terms_before, (queue, offers, spoiled)) = (tables.interner.terms.allocated, Default::default());
+        let terms_before = tables.interner.terms.allocated;
+        let (queue, offers, spoiled) = Default::default();
         Self { tables, first_new, queue, offers, spoiled, terms_before }
     }
 
     /// The rows that have no derivation left must have been removed.
     pub fn run(mut self) -> Flow {
-        let (plan, stratum) = (self.tables.plan, self.tables.stratum);
+        let plan = self.tables.plan;
+        let stratum = self.tables.stratum;
         if self.tables.chart.is_fresh() {
             for &id in stratum.clauses.iter().filter(|&&id| stratum.recursion.readers_in(id).next().is_none())
             {
@@ -125,7 +129,9 @@ impl<'b, 'a> BestFirst<'b, 'a> {
 
     /// The live rows whose weights may be too good now. Those that were removed and came back are among them.
     fn find_spoiled(&mut self) -> Result<Vec<TableRow>, Stop> {
-        let (stratum, mut suspects, mut spoiled) = (self.tables.stratum, Queue::new(), Vec::new());
+        let stratum = self.tables.stratum;
+        let mut suspects = Queue::new();
+        let mut spoiled = Vec::new();
         for &relation in &stratum.recursion.relations {
             let removed = self.tables.chart.tables()[relation].removed();
             spoiled.extend(removed.iter().map(|&id| TableRow { relation, id }));
@@ -161,13 +167,15 @@ impl<'b, 'a> BestFirst<'b, 'a> {
 
     /// Suspects the rows that had a best derivation through some rows.
     fn suspect(&mut self, reader: Reader, rows: &[RowId], suspects: &mut Queue) -> Flow {
-        let (plan, clause) = (self.tables.plan, &self.tables.plan.clauses[reader.clause]);
+        let plan = self.tables.plan;
+        let clause = &self.tables.plan.clauses[reader.clause];
         if rows.is_empty() || !clause.weighted {
             return Ok(());
         }
         let mut join = self.tables.join(reader.clause);
         join.include_past();
-        let (stores, relation) = (join.stores, clause.head.relation);
+        let stores = join.stores;
+        let relation = clause.head.relation;
         for &row in rows {
             join.cursor(reader.atom).row = row.raw();
             let forward = plan.join(reader.clause, PlanKind::Forward(reader.atom));
@@ -179,7 +187,8 @@ impl<'b, 'a> BestFirst<'b, 'a> {
                 let old = factors.fold(lead, |product, row| {
                     plan.algebra.times(product, stores.table(row.relation).old_weight(row.id))
                 });
-                let (head, merit) = (TableRow { relation, id }, heads.weight(id).merit());
+                let head = TableRow { relation, id };
+                let merit = heads.weight(id).merit();
                 if plan.algebra.explicit(old).merit() >= merit {
                     self.spoiled.entry(head).or_insert_with(|| {
                         suspects.push((merit, Reverse(head)));
@@ -194,7 +203,8 @@ impl<'b, 'a> BestFirst<'b, 'a> {
 
     /// Whether a row has a derivation of its merit from better rows that are not spoiled.
     fn is_upheld(&mut self, row: TableRow, merit: i128) -> Result<bool, Stop> {
-        let (plan, recursion) = (self.tables.plan, &self.tables.stratum.recursion);
+        let plan = self.tables.plan;
+        let recursion = &self.tables.stratum.recursion;
         self.tables.budget.work.rows += 1;
         for &clause in &plan.relations[row.relation].clauses {
             let mut join = self.tables.join(clause);
@@ -272,15 +282,18 @@ impl<'b, 'a> BestFirst<'b, 'a> {
             return Ok(());
         }
         let head = &tables.plan.clauses[clause].head;
-        let (relation, arity) = (head.relation, head.columns.len());
+        let relation = head.relation;
+        let arity = head.columns.len();
         for (at, weight) in offers.weights.drain(..).enumerate() {
-            let (values, merit) = (&offers.heads[at * arity..][..arity], weight.merit());
+            let values = &offers.heads[at * arity..][..arity];
+            let merit = weight.merit();
             let table = &tables.chart.tables()[relation];
             let id = match table.find(values) {
                 None => tables.chart.insert_row(&tables.interner.terms, relation, values, weight),
                 Some(id) if table.is_live(id) && table.weight(id).merit() >= merit => continue,
                 Some(id) => {
-                    let (row, stamp) = (TableRow { relation, id }, table.stamp(id));
+                    let row = TableRow { relation, id };
+                    let stamp = table.stamp(id);
                     if stamp >= Stamp::LIVE {
                         tables.chart.revive_row(row);
                     }

@@ -74,7 +74,8 @@ impl Found {
         if clause.weighted {
             self.sifted = self.count;
         }
-        let (arity, body) = (clause.head.columns.len(), clause.body().len());
+        let arity = clause.head.columns.len();
+        let body = clause.body().len();
         for at in self.sifted..self.count {
             let found = match self.heads[at * arity..][..arity] {
                 [first, second] => table.find_live(&[first, second]),
@@ -113,8 +114,8 @@ pub struct Deriver<'d, 'a> {
 
 impl<'d, 'a> Deriver<'d, 'a> {
     pub fn new(tables: &'d mut StratumTables<'a>, reweigher: &'d mut Reweigher, first_new: Stamp) -> Self {
-        let (pending, terms_before) =
-            (index_vec![Vec::new(); tables.plan.relations.len()], tables.interner.terms.allocated);
+        let pending = index_vec![Vec::new(); tables.plan.relations.len()];
+        let terms_before = tables.interner.terms.allocated;
         Self {
             tables,
             reweigher,
@@ -189,8 +190,10 @@ impl<'d, 'a> Deriver<'d, 'a> {
     /// Enters the derivations that were found. `once` says that none of them will be found again.
     fn enter(&mut self, id: ClauseId, once: bool) -> Flow {
         let Self { tables, reweigher, pending, found, .. } = self;
-        let (plan, clause) = (tables.plan, &tables.plan.clauses[id]);
-        let (relation, arity) = (clause.head.relation, clause.head.columns.len());
+        let plan = tables.plan;
+        let clause = &tables.plan.clauses[id];
+        let relation = clause.head.relation;
+        let arity = clause.head.columns.len();
         found.sift(clause, &tables.chart.tables()[relation]);
         let body = |at: usize| &found.bodies[at * clause.body().len()..][..clause.body().len()];
         for at in 0..found.count {
@@ -257,8 +260,8 @@ impl Fixpoint for Deriver<'_, '_> {
             for &(atom, bound) in bounds {
                 join.cursor(atom).bound = bound;
             }
-            let (read, heads) =
-                (join.stores.table(reader.relation), join.stores.table(join.clause.head.relation));
+            let read = join.stores.table(reader.relation);
+            let heads = join.stores.table(join.clause.head.relation);
             for &row in &self.batch {
                 join.cursor(reader.atom).row = row.raw();
                 join.run(forward, read.row(row), &mut |join| self.found.push(join, heads))?;

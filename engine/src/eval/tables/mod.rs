@@ -29,7 +29,9 @@ use derive::Deriver;
 use retract::{Survivors, retract};
 
 pub fn update_stratum(mut tables: StratumTables<'_>, reweigher: &mut Reweigher) -> Flow {
-    let (plan, stratum, is_fresh) = (tables.plan, tables.stratum, tables.chart.is_fresh());
+    let plan = tables.plan;
+    let stratum = tables.stratum;
+    let is_fresh = tables.chart.is_fresh();
     let overdue = if tables.timing == Timing::CatchUp { overdue_rows(&tables) } else { Vec::new() };
     if !is_fresh
         && overdue.is_empty()

@@ -23,7 +23,9 @@ pub struct Survivors {
 }
 
 pub fn retract(tables: &mut StratumTables<'_>) -> Result<Survivors, Stop> {
-    let (stratum, mut suspects, mut survivors) = (tables.stratum, Vec::new(), Survivors::default());
+    let stratum = tables.stratum;
+    let mut suspects = Vec::new();
+    let mut survivors = Survivors::default();
     for &reader in &stratum.lower_readers {
         let lost = tables.lost(reader)?;
         tables.reach(reader, &lost, &mut suspects)?;
@@ -63,7 +65,8 @@ pub fn retract(tables: &mut StratumTables<'_>) -> Result<Survivors, Stop> {
 
 /// Whether a row has a derivation in which the stratum's own rows are below `bound`.
 fn is_supported(tables: &mut StratumTables<'_>, row: TableRow, bound: Stamp) -> Result<bool, Stop> {
-    let (plan, mut is_found) = (tables.plan, false);
+    let plan = tables.plan;
+    let mut is_found = false;
     tables.budget.work.rows += 1;
     for &clause in &plan.relations[row.relation].clauses {
         let mut join = tables.join_below(clause, bound);

@@ -110,13 +110,15 @@ impl Reweigher {
         row: TableRow,
         antecedents: Option<&[RowId]>,
     ) {
-        let (plan, clause) = (tables.plan, &tables.plan.clauses[id]);
+        let plan = tables.plan;
+        let clause = &tables.plan.clauses[id];
         let unknown = self.find(row).filter(|&unknown| !self.unknowns[unknown].is_invalid);
         let (Some(unknown), Some(antecedents)) = (unknown, antecedents) else {
             return self.invalidate(plan, row);
         };
         if tables.stratum.recursion.readers.is_empty() {
-            let (stores, algebra) = (tables.stores(), &plan.algebra);
+            let stores = tables.stores();
+            let algebra = &plan.algebra;
             let head = stores.table(row.relation);
             let lead =
                 plan.has_lead(clause).then(|| plan.lead(&tables.interner.terms, clause, head.row(row.id)));
@@ -167,7 +169,8 @@ impl Reweigher {
 
     /// Solves ever larger systems, until no row outside one can be changed by it.
     fn solve_outwards(&mut self, tables: &mut StratumTables<'_>) -> Flow {
-        let (only_grows, mut edge) = (only_grows(tables), 0);
+        let only_grows = only_grows(tables);
+        let mut edge = 0;
         let mut size = if only_grows || has_one_finite_solution(tables) { 0 } else { usize::MAX };
         loop {
             edge = self.spread(tables, edge, if self.is_overrun { usize::MAX } else { size })?;
@@ -179,7 +182,8 @@ impl Reweigher {
             let mut equations = std::mem::take(&mut self.equations);
             let weights = self.solve(tables, &mut equations, &found)?;
             let is_as_it_was = |(at, unknown): (usize, &Unknown)| {
-                let (table, id) = (&tables.chart.tables()[unknown.row.relation], unknown.row.id);
+                let table = &tables.chart.tables()[unknown.row.relation];
+                let id = unknown.row.id;
                 unknown.is_new || !table.is_live(id) || table.weight(id) == weights.get(at)
             };
             let is_least = || only_grows || !(0..self.unknowns.len()).any(|at| weights.get(at).is_infinite());
@@ -299,7 +303,9 @@ impl Reweigher {
         tables: &mut StratumTables<'_>,
         room: usize,
     ) -> Result<Option<Derivations>, Stop> {
-        let (plan, mut seen, mut found) = (tables.plan, Seen::default(), Derivations::default());
+        let plan = tables.plan;
+        let mut seen = Seen::default();
+        let mut found = Derivations::default();
         for (head, &Unknown { row, .. }) in
             self.unknowns.iter_enumerated().filter(|(_, unknown)| unknown.is_invalid)
         {
@@ -334,10 +340,13 @@ impl Reweigher {
         derivations: &Derivations,
         invalid: bool,
     ) {
-        let (plan, stores) = (tables.plan, tables.stores());
-        let (mut rest, mut factors) = (&derivations.antecedents[..], Vec::new());
+        let plan = tables.plan;
+        let stores = tables.stores();
+        let mut rest = &derivations.antecedents[..];
+        let mut factors = Vec::new();
         for &(clause, head) in &derivations.heads {
-            let (clause, Unknown { row, is_invalid, .. }) = (&plan.clauses[clause], &self.unknowns[head]);
+            let clause = &plan.clauses[clause];
+            let Unknown { row, is_invalid, .. } = &self.unknowns[head];
             let antecedents =
                 rest.split_off(..clause.body().len()).expect("each derivation has its antecedents");
             if *is_invalid != invalid {

@@ -31,7 +31,8 @@ impl StratumTables<'_> {
 
     /// A join that sees, of the stratum's own rows, only those below `bound`.
     pub(super) fn join_below(&mut self, clause: ClauseId, bound: Stamp) -> Join<'_> {
-        let (plan, stratum) = (self.plan, self.plan.relations[self.stratum.recursion.relations[0]].stratum);
+        let plan = self.plan;
+        let stratum = self.plan.relations[self.stratum.recursion.relations[0]].stratum;
         let mut join = self.join(clause);
         for (cursor, atom) in join.cursors.iter_mut().zip(&plan.clauses[clause].atoms) {
             if plan.relations[atom.relation].stratum == stratum {
@@ -95,7 +96,8 @@ impl StratumTables<'_> {
             && plan.join(reader.clause, PlanKind::Forward(reader.atom)).steps.fan_out();
         let witnesses = is_dear.then(|| plan.try_join(reader.clause, PlanKind::Witnesses(reader.atom)));
         let Some(witnesses) = witnesses.flatten() else { return Ok(rows) };
-        let (mut join, mut kept) = (self.join(reader.clause), Vec::new());
+        let mut join = self.join(reader.clause);
+        let mut kept = Vec::new();
         join.include_past();
         let table = join.stores.table(reader.relation);
         for row in rows {
@@ -116,11 +118,12 @@ impl StratumTables<'_> {
             return Ok(());
         }
         let plan = self.plan;
-        let (reach, head) =
-            (plan.join(reader.clause, PlanKind::Reach(reader.atom)), &plan.clauses[reader.clause].head);
+        let reach = plan.join(reader.clause, PlanKind::Reach(reader.atom));
+        let head = &plan.clauses[reader.clause].head;
         let mut join = self.join(reader.clause);
         join.include_past();
-        let (read, heads) = (join.stores.table(reader.relation), join.stores.table(head.relation));
+        let read = join.stores.table(reader.relation);
+        let heads = join.stores.table(head.relation);
         for &row in rows {
             join.run(reach, read.row(row), &mut |join| {
                 let found = heads.find_live(&join.build_all(&head.columns)?);

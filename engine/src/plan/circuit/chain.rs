@@ -89,7 +89,8 @@ pub fn chain(builder: &mut Builder<'_>, id: ClauseId, sources: &[Source], goals:
     let distinct = clause.distinct.as_ref().filter(|_| goals.weighted);
     let wanted = distinct.cloned().unwrap_or_else(|| variables_of(goals.key.iter().chain(&goals.value)));
     let weighing = if goals.weighted { Weighing::Keep } else { Weighing::Drop };
-    let (atoms, constraints) = (clause.atoms.indices().collect(), (0..clause.constraints.len()).collect());
+    let atoms = clause.atoms.indices().collect();
+    let constraints = (0..clause.constraints.len()).collect();
     let mut chain = Chain { builder, id, clause, sources, atoms, constraints, wanted, weighing };
     let mut pending = chain.join_all(goals.only_where);
     if distinct.is_some() {
@@ -217,7 +218,8 @@ impl Chain<'_, '_> {
 
     fn rows(&mut self, atom: AtomId) -> Pending {
         self.atoms.retain(|&other| other != atom);
-        let (Source { node, weighing }, read) = (self.sources[atom.index()], &self.clause.atoms[atom]);
+        let Source { node, weighing } = self.sources[atom.index()];
+        let read = &self.clause.atoms[atom];
         Pending::new(node, columns(self.builder.prefix(read.relation) == 1, &read.columns), weighing)
     }
 
@@ -234,7 +236,8 @@ impl Chain<'_, '_> {
 
     /// The rows of an atom that is to be joined with `left`. Rows that differ only in what nothing needs are one.
     fn read_beside(&mut self, left: &Pending, atom: AtomId) -> Pending {
-        let (rows, bound) = (self.rows(atom), self.bound(left));
+        let rows = self.rows(atom);
+        let bound = self.bound(left);
         let all = variables_of(&rows.columns);
         let is_negated = self.clause.role(atom) == Role::Negation;
         let useful = all
@@ -251,7 +254,8 @@ impl Chain<'_, '_> {
 
     /// Makes one record of those that agree in all that is still needed.
     fn compact(&mut self, pending: Pending, sums: bool) -> Pending {
-        let (kept, weighing) = (self.kept(&pending), pending.weighing);
+        let kept = self.kept(&pending);
+        let weighing = pending.weighing;
         let node = self.emit(pending, &kept, &[]);
         Pending::new(self.builder.reduce(vec![node], kept.len(), sums), kept, weighing)
     }
@@ -302,7 +306,8 @@ impl Chain<'_, '_> {
             }
             self.constrain(&mut pending, Some(&tested));
             let right = self.read_beside(&pending, atom);
-            let (key, mut value) = (self.key(&pending, &right), self.kept(&pending));
+            let key = self.key(&pending, &right);
+            let mut value = self.kept(&pending);
             value.retain(|column| !key.contains(column));
             let inputs = [self.emit(pending, &key, &value), self.emit(right, &key, &[])];
             let node = self.builder.add_routed(

@@ -40,14 +40,17 @@ pub fn join_order(layout: &Layout, clause: &Clause) -> Vec<AtomId> {
 /// An order that starts with `first`, and a cost for its products.
 fn greedy(clause: &Clause, first: AtomId) -> (usize, Vec<AtomId>) {
     let of = |atom: AtomId| variables(&clause.atoms[atom].columns);
-    let (mut cost, mut order, mut bound) = (0, vec![first], index_vec![false; clause.variables]);
+    let mut cost = 0;
+    let mut order = vec![first];
+    let mut bound = index_vec![false; clause.variables];
     loop {
         bind(&mut bound, of(order[order.len() - 1]));
         let known = closure(clause, bound.clone());
         let count = |atom, bound: &Bound| of(atom).into_iter().filter(|&variable| bound[variable]).count();
         // A test comes first, then an atom that is tied to what is known, then one with few columns.
         let rank = |&atom: &AtomId| {
-            let (all, tied) = (of(atom).len(), count(atom, &known));
+            let all = of(atom).len();
+            let tied = count(atom, &known);
             (
                 count(atom, &bound) < all,
                 tied < all,

@@ -54,7 +54,8 @@ struct Lowering<'l, 'a> {
 
 impl Lowering<'_, '_> {
     fn run(&mut self) {
-        let (plan, recursion) = (self.builder.plan, &self.stratum.recursion);
+        let plan = self.builder.plan;
+        let recursion = &self.stratum.recursion;
         let gains = |id: &ClauseId| match plan.clauses[*id].weight {
             Some(Lead::Written(_)) => {
                 plan.algebra.is_gain(&plan.lead(self.builder.terms, &plan.clauses[*id], &[]))
@@ -81,7 +82,8 @@ impl Lowering<'_, '_> {
     }
 
     fn aggregate(&mut self, Aggregation { aggregator, input, width, output }: Aggregation) {
-        let (table, key) = (self.builder.table(input), self.builder.prefix(input) + width);
+        let table = self.builder.table(input);
+        let key = self.builder.prefix(input) + width;
         self.builder.clause = Some(self.stratum.clauses[0]);
         let grouped = Transform::new((0..=key).map(Output::Column).collect(), Weighing::Drop);
         let grouped = self.builder.add(Operator::Map(table, grouped), key, 1);
@@ -93,7 +95,8 @@ impl Lowering<'_, '_> {
 
     /// Finds the rows, by iteration if the stratum reads itself.
     fn derive(&mut self, weights: Weights) {
-        let (plan, recursion) = (self.builder.plan, &self.stratum.recursion);
+        let plan = self.builder.plan;
+        let recursion = &self.stratum.recursion;
         let is_recursive = !recursion.readers.is_empty();
         if is_recursive {
             let feedback =
@@ -126,10 +129,12 @@ impl Lowering<'_, '_> {
 
     /// Gives the rows their weights from their equations. With `only_gains`, they have capped weights already.
     fn solve(&mut self, only_gains: bool) {
-        let (plan, relations, is_local) =
-            (self.builder.plan, &self.stratum.recursion.relations, !self.stratum.shared);
+        let plan = self.builder.plan;
+        let relations = &self.stratum.recursion.relations;
+        let is_local = !self.stratum.shared;
         let only_where = only_gains.then(|| self.gains());
-        let (invariants, mut derivations) = (invariant_columns(plan, self.stratum), Vec::new());
+        let invariants = invariant_columns(plan, self.stratum);
+        let mut derivations = Vec::new();
         for (at, &relation) in relations.iter().enumerate().filter(|&(_, &id)| plan.relations[id].weighted) {
             for &id in &plan.relations[relation].clauses {
                 let clause = &plan.clauses[id];
@@ -173,9 +178,11 @@ impl Lowering<'_, '_> {
 
     /// A record for each space in which a factor from a lower stratum is a gain.
     fn gains(&mut self) -> NodeId {
-        let (prefix, mut gains) = (usize::from(!self.stratum.shared), Vec::new());
+        let prefix = usize::from(!self.stratum.shared);
+        let mut gains = Vec::new();
         for reader in self.stratum.lower_readers.iter().filter(|reader| reader.role == Role::Factor) {
-            let (table, own) = (self.builder.table(reader.relation), self.builder.prefix(reader.relation));
+            let table = self.builder.table(reader.relation);
+            let own = self.builder.prefix(reader.relation);
             let mut gain = self.builder.select(table, 0..own, Weighing::OnlyGains, None);
             if own < prefix {
                 gain = self.builder.in_every_space(gain);
@@ -217,9 +224,10 @@ pub fn invariant_columns(plan: &Plan, stratum: &Stratum) -> Vec<Vec<usize>> {
         let mut found = vec![None; relations.len()];
         found[place(first)] = Some(column);
         for reader in factors.iter().cycle().take(factors.len() * (relations.len() + 1)) {
-            let (head, read) =
-                (&plan.clauses[reader.clause].head, &plan.clauses[reader.clause].atoms[reader.atom]);
-            let (above, below) = (place(head.relation), place(read.relation));
+            let head = &plan.clauses[reader.clause].head;
+            let read = &plan.clauses[reader.clause].atoms[reader.atom];
+            let above = place(head.relation);
+            let below = place(read.relation);
             match (found[above], found[below]) {
                 (Some(up), Some(down)) if head.columns[up] != read.columns[down] => return None,
                 (Some(up), None) => {
@@ -254,7 +262,8 @@ impl Plan {
         let is_in_cells = |reader: &Reader| {
             self.location(&self.clauses[reader.clause].head).is_some_and(|at| !self.groups[at.group].view)
         };
-        let (mut tables, has_spaces) = (self.tables(side), !self.tables(Side::Local).is_empty());
+        let mut tables = self.tables(side);
+        let has_spaces = !self.tables(Side::Local).is_empty();
         tables.retain(|&id| {
             if side == Side::Shared { has_spaces } else { self.relations[id].readers.iter().any(is_in_cells) }
         });

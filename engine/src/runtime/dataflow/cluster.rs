@@ -45,7 +45,8 @@ impl Cluster {
         threads: usize,
         terms: &[(&str, &str)],
     ) -> Result<Self, Diagnostic> {
-        let (threads, count) = (threads.max(1), hosts.len());
+        let threads = threads.max(1);
+        let count = hosts.len();
         let own = [
             ("version", env!("CARGO_PKG_VERSION").to_owned()),
             ("number of hosts", count.to_string()),
@@ -82,7 +83,8 @@ impl std::fmt::Debug for Cluster {
 
 /// Connects to each lower process, takes a connection from each higher one, and checks that they agree.
 fn meet(hosts: &[String], listener: &TcpListener, greeting: &Greeting) -> Result<Mesh, Diagnostic> {
-    let (process, count) = (greeting.process, hosts.len());
+    let process = greeting.process;
+    let count = hosts.len();
     let failed = |other: usize, error: io::Error| {
         Diagnostic::error(format!("cannot connect to process {other} at {}: {error}", hosts[other]))
     };
@@ -108,7 +110,8 @@ fn meet(hosts: &[String], listener: &TcpListener, greeting: &Greeting) -> Result
     }
     for (_, theirs) in others.iter().flatten() {
         if let Some((name, _)) = greeting.terms.iter().find(|term| !theirs.terms.contains(term)) {
-            let (other, host) = (theirs.process, hosts.get(theirs.process).map_or("", String::as_str));
+            let other = theirs.process;
+            let host = hosts.get(theirs.process).map_or("", String::as_str);
             return Err(Diagnostic::error(format!(
                 "process {other} at {host} disagrees with this one about the {name}"
             )));

@@ -119,7 +119,8 @@ impl Courier {
                     terms.compound(&parts.iter().map(|&part| self.translate(from, part)).collect::<Values>()),
                 ),
             };
-            let (id, known) = (theirs.id().expect("only an interned value is defined"), &mut self.ours[from]);
+            let id = theirs.id().expect("only an interned value is defined");
+            let known = &mut self.ours[from];
             known.resize(known.len().max(id + 1), Value::NIL);
             known[id] = ours.expect("the sender has the same limits");
         }
@@ -141,8 +142,9 @@ mod tests {
         let [mut near, mut far] = [Terms::new(100_000), Terms::new(100_000)];
         far.intern(&"unrelated".into()).unwrap();
         let [mut sender, mut receiver] = [0, 1].map(|me| Courier::new(WorkerId::new(me), 1000));
-        let (value, mut defined, mut definitions) =
-            (near.intern(&term).unwrap(), Defined::default(), Vec::new());
+        let value = near.intern(&term).unwrap();
+        let mut defined = Defined::default();
+        let mut definitions = Vec::new();
         defined.define(&near, value, &mut definitions);
         receiver.learn(&mut far, sender.me, std::mem::take(&mut definitions));
         let translated = receiver.translate(sender.me, value);

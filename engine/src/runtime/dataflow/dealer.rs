@@ -39,7 +39,8 @@ impl Dealer {
         let involved = parts
             .into_iter_enumerated()
             .filter(|(_, part)| involves_all || part.spaces.len() + part.closed.len() > 0);
-        let (mut outcome, mut undos) = (Outcome::default(), Vec::new());
+        let mut outcome = Outcome::default();
+        let mut undos = Vec::new();
         for (worker, reply) in
             self.lease.exchange(involved.map(|(worker, part)| (worker, Task::Update(part))), spent)?
         {
@@ -66,7 +67,8 @@ impl Dealer {
             parts[owner].push(question);
         }
         let involved = parts.into_iter_enumerated().filter(|(_, part)| !part.is_empty());
-        let (mut all, mut parts) = (Answers::default(), index_vec![Vec::new().into_iter(); self.lease.peers]);
+        let mut all = Answers::default();
+        let mut parts = index_vec![Vec::new().into_iter(); self.lease.peers];
         for (worker, reply) in
             self.lease.exchange(involved.map(|(worker, part)| (worker, Task::Ask(part))), spent)?
         {

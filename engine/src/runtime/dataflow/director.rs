@@ -42,8 +42,8 @@ impl Director {
         cluster: Option<Cluster>,
     ) -> Result<Self, Diagnostic> {
         let lease = Lease::new(threads, cluster, &Task::Join(setup.clone()))?;
-        let (has_spaces, has_cells) =
-            (!plan.tables(Side::Local).is_empty(), plan.groups.iter().any(|group| !group.view));
+        let has_spaces = !plan.tables(Side::Local).is_empty();
+        let has_cells = plan.groups.iter().any(|group| !group.view);
         Ok(Self { lease, has_spaces, has_cells, is_started: false, settlement: None })
     }
 
@@ -82,7 +82,8 @@ impl Director {
     /// An update that is taken whole or not at all.
     fn attempt(&mut self, update: Update, spent: Duration) -> Result<Outcome, Diagnostic> {
         let Update { shared, spaces: mut facts, closed, manner, .. } = update;
-        let (start, changes_shared) = (Instant::now(), !self.is_started || !shared.is_empty());
+        let start = Instant::now();
+        let changes_shared = !self.is_started || !shared.is_empty();
         let (spaces, mut phases): (Vec<Space>, _) = (facts.keys().copied().collect(), VecDeque::new());
         let blamed = spaces.first().copied().unwrap_or(Space::SHARED);
         phases.extend(changes_shared.then_some(Phase::Shared { is_first: !self.is_started }));
@@ -92,9 +93,11 @@ impl Director {
         );
         phases.extend((self.has_cells || (self.has_spaces && changes_shared)).then_some(Phase::Cells));
         facts.insert(Space::SHARED, shared);
-        let (mut shares, mut all) = (self.deal(facts), Outcome::default());
+        let mut shares = self.deal(facts);
+        let mut all = Outcome::default();
         while let Some(phase) = phases.pop_front() {
-            let (order, mut outcome) = (Order::Run { phase, is_quiet: manner.is_quiet }, Outcome::default());
+            let order = Order::Run { phase, is_quiet: manner.is_quiet };
+            let mut outcome = Outcome::default();
             for reply in self.order(std::mem::take(&mut shares), &order, spent + start.elapsed())? {
                 let Reply::Outcome(part) = reply else { unreachable!("the reply fits the request") };
                 outcome.absorb(part);
@@ -193,7 +196,8 @@ impl Director {
         if self.settlement.take_if(|settlement| *settlement == Settlement::Undo).is_some() {
             self.order(IndexVec::new(), &Order::Undo, Duration::ZERO)?;
         }
-        let (commits, mut shares) = (self.settlement.take().is_some(), shares.into_iter());
+        let commits = self.settlement.take().is_some();
+        let mut shares = shares.into_iter();
         let task = |worker: usize| {
             (
                 worker.into(),

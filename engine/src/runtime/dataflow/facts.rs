@@ -35,7 +35,8 @@ impl FactStore {
         space: Space,
         facts: &Facts,
     ) -> Result<usize, Halt> {
-        let (rows, staged) = (self.spaces.entry(space).or_default(), self.staged.entry(space).or_default());
+        let rows = self.spaces.entry(space).or_default();
+        let staged = self.staged.entry(space).or_default();
         for fact in facts.iter() {
             let values = match terms.intern_all(&fact.row) {
                 Err(_) if fact.presence == Presence::Absent => continue,

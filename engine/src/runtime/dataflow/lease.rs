@@ -22,7 +22,8 @@ impl Lease {
             None => Arc::new(Mutex::new(Pool::start(threads.max(1))?)),
         };
         let mut locked = pool.lock().unwrap_or_else(PoisonError::into_inner);
-        let (peers, engine) = (locked.peers, locked.new_engine());
+        let peers = locked.peers;
+        let engine = locked.new_engine();
         drop(locked);
         let lease = Self { pool, peers, engine };
         lease.tell_all(first)?;

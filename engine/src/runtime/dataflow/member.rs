@@ -73,7 +73,8 @@ impl Member {
         );
         let [shared, local] =
             [Side::Shared, Side::Local].map(|side| Flow::new(worker, &plan, side, &context));
-        let (cells, (facts, changes)) = (Cells::new(worker, &plan, &context), Default::default());
+        let cells = Cells::new(worker, &plan, &context);
+        let (facts, changes) = Default::default();
         Self {
             setup,
             context,
@@ -129,7 +130,8 @@ impl Member {
         self.facts.settle(false);
         self.local.truncate(self.committed_flows);
         self.local.iter_mut().chain([&mut self.shared]).for_each(|flow| flow.tables.undo(worker));
-        let (mut replica, mut context) = (self.cells.replica.borrow_mut(), self.context.borrow_mut());
+        let mut replica = self.cells.replica.borrow_mut();
+        let mut context = self.context.borrow_mut();
         replica.plans.truncate(self.committed_flows);
         replica.undo(&context.interner.terms);
         replica.computed.clear();
@@ -208,7 +210,8 @@ impl Member {
 
     fn update_cells(&mut self, worker: &mut Worker, outcome: &mut Outcome) {
         outcome.resets.extend(self.cells.update(worker, std::mem::take(&mut self.changes)));
-        let (replica, context) = (self.cells.replica.borrow(), self.context.borrow());
+        let replica = self.cells.replica.borrow();
+        let context = self.context.borrow();
         for (&space, chart) in replica.touched.iter().filter_map(|space| replica.spaces.get_key_value(space))
         {
             if space.owner(worker.peers()) == worker.index() {
@@ -240,8 +243,8 @@ impl Member {
         }
         let flow = &mut self.local[1];
         for &space in spaces {
-            let (mut chart, value) =
-                (flow.plan.empty_chart(), [space.value(&mut self.context.borrow_mut().interner.terms)]);
+            let mut chart = flow.plan.empty_chart();
+            let value = [space.value(&mut self.context.borrow_mut().interner.terms)];
             chart.is_unkeyed = true;
             self.cells.replica.borrow_mut().spaces.get_mut(&space).expect("it is open").replace_with(chart);
             self.facts.all(&flow.plan, space, &value, true, &mut |difference| flow.tables.feed(&difference));
@@ -257,7 +260,8 @@ impl Member {
 
 impl Flow {
     fn new(worker: &mut Worker, plan: &Rc<Plan>, side: Side, context: &Shared) -> Self {
-        let (copied, mut watched) = (plan.copied_tables(side), plan.tables(side));
+        let copied = plan.copied_tables(side);
+        let mut watched = plan.tables(side);
         watched.retain(|&id| plan.relations[id].watched);
         let mut outputs = [&copied[..], &watched].concat();
         outputs.sort_unstable();
@@ -276,8 +280,8 @@ impl Flow {
         is_wanted: &dyn Fn(Space) -> bool,
     ) -> Vec<Difference> {
         let listed = [&self.copied[..], if reports.is_some() { &self.watched[..] } else { &[] }].concat();
-        let (mut changes, terms) =
-            (self.tables.advance(worker, &listed, spare), &context.borrow().interner.terms);
+        let mut changes = self.tables.advance(worker, &listed, spare);
+        let terms = &context.borrow().interner.terms;
         changes.retain(|change| is_wanted(change.split(&self.plan, terms).0));
         if let Some(reports) = reports {
             reports.extend(changes.iter().filter(|change| self.watched.contains(&change.relation)).map(

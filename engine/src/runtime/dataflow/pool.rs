@@ -37,7 +37,8 @@ impl Pool {
 
     /// Workers that are joined to those of other processes.
     pub fn join(threads: usize, process: usize, mesh: Mesh) -> Result<Self, Diagnostic> {
-        let (processes, hooks) = (mesh.len(), Hooks::default());
+        let processes = mesh.len();
+        let hooks = Hooks::default();
         let near = ProcessBuilder::new_typed_vector(threads, hooks.refill.clone(), hooks.spill.clone());
         let (builders, guard) =
             initialize_networking_from_sockets(near, mesh, process, threads, hooks).map_err(cannot_start)?;
@@ -50,8 +51,9 @@ impl Pool {
         guard: Box<dyn Any + Send>,
         processes: usize,
     ) -> Result<Self, Diagnostic> {
-        let ((rounds, inbox), (outbox, replies), peers) =
-            (unbounded(), unbounded(), builders.len() * processes);
+        let (rounds, inbox) = unbounded();
+        let (outbox, replies) = unbounded();
+        let peers = builders.len() * processes;
         let work = move |worker: &mut Worker| serve(worker, &inbox, &Outbox(outbox.clone()).0);
         let threads = timely::execute::execute_from(builders, guard, WorkerConfig::default(), work)
             .map_err(cannot_start)?;

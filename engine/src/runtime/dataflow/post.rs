@@ -39,8 +39,8 @@ struct Post {
 impl Post {
     fn new(worker: &mut Worker) -> Self {
         let mut post = Self { input: InputHandle::new(), mailbox: Rc::default() };
-        let (mailbox, pact) =
-            (post.mailbox.clone(), Exchange::new(|(to, _): &(WorkerId, Message)| u64::from(to.raw())));
+        let mailbox = post.mailbox.clone();
+        let pact = Exchange::new(|(to, _): &(WorkerId, Message)| u64::from(to.raw()));
         worker.dataflow(|scope| {
             post.input.to_stream(scope).sink(pact, "Mailbox", move |(input, _)| {
                 input.for_each(|_, letters| {
@@ -68,7 +68,9 @@ impl Post {
 
 /// The life of a worker. Worker 0 alone talks to the caller, and ends them all when the caller has gone.
 pub fn serve(worker: &mut Worker, rounds: &Receiver<Round>, replies: &Sender<Option<(WorkerId, Reply)>>) {
-    let (mut post, mut host, me) = (Post::new(worker), Host::default(), WorkerId::new(worker.index()));
+    let mut post = Post::new(worker);
+    let mut host = Host::default();
+    let me = WorkerId::new(worker.index());
     if me != 0 {
         while let Message::Request(request) = post.receive(worker) {
             let reply = host.handle(worker, request);

@@ -57,7 +57,8 @@ impl Member {
     /// The tables that a question needs in that chart, and of which there is no copy.
     fn to_gather(&self, question: &Question) -> Vec<(Space, RelationId)> {
         let local = &self.local[self.flow_of(question.space)];
-        let (plan, asked) = (&local.plan, &local.plan.relations[question.relation]);
+        let plan = &local.plan;
+        let asked = &local.plan.relations[question.relation];
         let mut tables = match question.ask {
             _ if !self.needs_chart(question) => return Vec::new(),
             Ask::Rows | Ask::Sorted => asked
@@ -94,8 +95,8 @@ impl Member {
             .then(|| space.value(&mut self.context.borrow_mut().interner.terms))
             .into_iter()
             .collect();
-        let (flow, prefix) =
-            (if is_shared { &mut self.shared } else { &mut self.local[at] }, [&own, given].concat());
+        let flow = if is_shared { &mut self.shared } else { &mut self.local[at] };
+        let prefix = [&own, given].concat();
         if !flow.plan.relations[relation].input {
             return flow.tables.rows(relation, &prefix, each);
         }
@@ -107,15 +108,16 @@ impl Member {
     }
 
     fn answer(&mut self, worker: &Worker, question: &Question) -> Part {
-        let (space, relation) = (question.space, question.relation);
+        let space = question.space;
+        let relation = question.relation;
         let plan = self.local[self.flow_of(question.space)].plan.clone();
         let is_shared = plan.relations[relation].shared;
         if self.needs_chart(question) {
             let owner = if is_shared { Space::SHARED } else { space }.owner(worker.peers());
             return (owner == worker.index()).then(|| self.answer_from_chart(question));
         }
-        let (shared, given) =
-            (self.context.clone(), self.context.borrow_mut().interner.terms.intern_all(&question.row));
+        let shared = self.context.clone();
+        let given = self.context.borrow_mut().interner.terms.intern_all(&question.row);
         let skipped = usize::from(!is_shared);
         Some(Ok(match (&question.ask, given) {
             (Ask::IsFact, given) => {
@@ -140,9 +142,10 @@ impl Member {
 
     fn answer_from_chart(&self, question: &Question) -> Result<Answer, Fault> {
         let at = self.flow_of(question.space);
-        let (replica, context) = (&mut *self.cells.replica.borrow_mut(), &mut *self.context.borrow_mut());
-        let ((plan, kernels), local) =
-            (&mut replica.plans[at], replica.spaces.get(&question.space).unwrap_or(&replica.shared));
+        let replica = &mut *self.cells.replica.borrow_mut();
+        let context = &mut *self.context.borrow_mut();
+        let (plan, kernels) = &mut replica.plans[at];
+        let local = replica.spaces.get(&question.space).unwrap_or(&replica.shared);
         answer(
             &mut context.interner,
             &mut context.budget,
@@ -161,7 +164,8 @@ impl Member {
     }
 
     fn computed(&self, space: Space) -> Vec<Item> {
-        let (replica, plan) = (self.cells.replica.borrow(), &self.shared.plan);
+        let replica = self.cells.replica.borrow();
+        let plan = &self.shared.plan;
         let rows = replica.computed.iter().filter(|(other, _)| *other == space).map(|(_, address)| {
             let group = &plan.groups[address.group];
             Row { relation: group.relations[0], values: address.key[..group.key_width].into() }

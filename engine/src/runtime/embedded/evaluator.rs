@@ -37,7 +37,8 @@ impl Evaluator {
     pub fn new(setup: Arc<Setup>) -> Result<Self, Fault> {
         let mut terms = Terms::new(setup.limits.term_size);
         let plan = Plan::new(&setup, &mut terms, true)?;
-        let (interner, cells) = (Interner::new(&plan, terms), CellEvaluator::new(&plan, &plan.empty_chart()));
+        let interner = Interner::new(&plan, terms);
+        let cells = CellEvaluator::new(&plan, &plan.empty_chart());
         let mut budget = Budget::new(setup.limits.clone(), setup.interrupt.clone());
         budget.meter = setup.profile.is_some().then(Box::default);
         Ok(Self {
@@ -107,17 +108,20 @@ impl Evaluator {
     pub fn fault(&mut self, stop: Stop, chart: &Chart) -> Fault {
         let Stop::Halt(halt) = stop else { unreachable!("only a limit ends a request") };
         self.reweigher.clear();
-        let (blame, plan) = (std::mem::take(&mut self.budget.blame), self.plan(chart));
+        let blame = std::mem::take(&mut self.budget.blame);
+        let plan = self.plan(chart);
         let antecedents = blame.antecedents.iter().map(|row| self.interner.item(plan, row)).collect();
         Fault { halt, rule: blame.clause.and_then(|clause| plan.clauses[clause].rule), antecedents }
     }
 
     fn enter_facts(&mut self, chart: &mut Chart, facts: Facts) -> Result<(), Halt> {
-        let (plan, terms) = (&self.compiled[0].plan, &mut self.interner.terms);
+        let plan = &self.compiled[0].plan;
+        let terms = &mut self.interner.terms;
         let terms_before = terms.allocated;
         for fact in facts.iter() {
             self.budget.spend(1)?;
-            let (relation, values) = (plan.facts[fact.relation], terms.intern_all(&fact.row));
+            let relation = plan.facts[fact.relation];
+            let values = terms.intern_all(&fact.row);
             let found = values.as_ref().ok().and_then(|values| chart.tables()[relation].find(values));
             let Presence::Present(number) = fact.presence else {
                 if let Some(id) = found {
@@ -141,7 +145,9 @@ impl Evaluator {
     fn derive(&mut self, chart: &mut Chart, shared: &Chart, computed: &mut dyn FnMut(CellAddress)) -> Flow {
         self.update_tables(chart, Some(shared))?;
         let Compiled { plan, cells } = &mut self.compiled[usize::from(chart.is_unkeyed)];
-        let (interner, budget, timing) = (&mut self.interner, &mut self.budget, self.timing);
+        let interner = &mut self.interner;
+        let budget = &mut self.budget;
+        let timing = self.timing;
         CellUpdate { plan, evaluator: cells, interner, budget, shared, timing }.run(chart, computed)
     }
 

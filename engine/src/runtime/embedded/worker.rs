@@ -156,7 +156,8 @@ impl Worker {
     fn update_space(&mut self, space: Space, facts: Facts, outcome: &mut Outcome) {
         let Self { evaluator, shared, computed, .. } = self;
         let chart = self.spaces.entry(space).or_insert_with(|| evaluator.plan(shared).empty_chart());
-        let (was_unkeyed, before) = (chart.is_unkeyed, computed.len());
+        let was_unkeyed = chart.is_unkeyed;
+        let before = computed.len();
         let result =
             evaluator.update_space(chart, shared, facts, &mut |address| computed.push((space, address)));
         if let Err(stop) = result {

@@ -114,7 +114,8 @@ fn sparse<S: Semiring>(
     }
     let mut queue: BinaryHeap<_> =
         (0..x.len()).map(|at| Reverse((rows[at].len() * readers[at].len(), at))).collect();
-    let (mut eliminated, mut kept) = (Vec::with_capacity(x.len()), 0);
+    let mut eliminated = Vec::with_capacity(x.len());
+    let mut kept = 0;
     while let Some(Reverse((estimate, pivot))) = queue.pop() {
         let cost = rows[pivot].len() * readers[pivot].len();
         if cost > estimate {

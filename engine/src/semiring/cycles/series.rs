@@ -45,18 +45,23 @@ pub fn sum_series(
 ) -> Result<Option<Vec<Wide>>, Halt> {
     let entries: usize = rows.iter().map(SparseRow::len).sum();
     let rows: Vec<Row> = rows.iter().enumerate().map(|(at, row)| Row::new(at, row)).collect();
-    let (kept, moved) = (Wide::from(KEPT), Wide::from(1.0 - KEPT));
+    let kept = Wide::from(KEPT);
+    let moved = Wide::from(1.0 - KEPT);
     let mut term = vec![Wide::ZERO; rows.len()];
     for (at, row) in rows.iter().enumerate() {
         term[at] = row.laps * (moved * constants[at] + dot(&row.before, &term));
     }
-    let (mut sum, mut swept) = (term.clone(), term.clone());
+    let mut sum = term.clone();
+    let mut swept = term.clone();
     for _ in 0..MOST_SWEEPS.min(rows.len()) {
         budget.spend(entries / 16)?;
-        let (mut low, mut high, mut share) = (f64::INFINITY, 0.0_f64, 0.0_f64);
+        let mut low = f64::INFINITY;
+        let mut high = 0.0_f64;
+        let mut share = 0.0_f64;
         for (at, row) in rows.iter().enumerate() {
             swept[at] = row.laps * (dot(&row.before, &swept) + dot(&row.after, &term));
-            let (old, new) = (term[at], kept * term[at] + moved * swept[at]);
+            let old = term[at];
+            let new = kept * term[at] + moved * swept[at];
             term[at] = new;
             sum[at] = sum[at] + new;
             if new.is_zero() || old.is_infinite() {

@@ -34,7 +34,9 @@ pub fn newton<S: Semiring>(
             values.iter().zip(by).map(|(value, by)| semiring.distance(value, &semiring.plus(value, by)));
         changes.fold(0.0, f64::max)
     };
-    let (mut values, mut residual, mut last_move) = (zeros(), cycle.constants.raw.clone(), f64::INFINITY);
+    let mut values = zeros();
+    let mut residual = cycle.constants.raw.clone();
+    let mut last_move = f64::INFINITY;
     for _ in 0..MOST_STEPS + cycle.len() {
         let close = moved(&values, &residual) <= NOISE;
         let step = linear::solve(semiring, shortcut, slopes(semiring, cycle, &values), residual, budget)?;
@@ -63,8 +65,8 @@ fn slopes<'a, S: Semiring>(
     cycle.products().flat_map(move |(head, factors)| {
         factors.iter().enumerate().filter_map(move |(at, factor)| {
             let Factor::Unknown(unknown) = factor else { return None };
-            let (before, after) =
-                (product(semiring, &factors[..at], values), product(semiring, &factors[at + 1..], values));
+            let before = product(semiring, &factors[..at], values);
+            let after = product(semiring, &factors[at + 1..], values);
             Some(Entry {
                 row: head.index(),
                 column: unknown.index(),
@@ -81,8 +83,10 @@ fn curvature<S: Semiring>(
     values: &[S::Weight],
     step: &[S::Weight],
 ) -> S::Weight {
-    let (mut none, mut one, mut more, zero) =
-        (semiring.one(), semiring.zero(), semiring.zero(), semiring.zero());
+    let mut none = semiring.one();
+    let mut one = semiring.zero();
+    let mut more = semiring.zero();
+    let zero = semiring.zero();
     for factor in factors {
         let (value, step) = match factor {
             Factor::Unknown(unknown) => (&values[unknown.index()], &step[unknown.index()]),
@@ -104,14 +108,17 @@ pub fn iterate<S: Semiring>(
     rounds: usize,
     budget: &mut Budget,
 ) -> Result<Option<Vec<S::Weight>>, Halt> {
-    let (mut by_head, mut readers) = (Adjacency::default(), Adjacency::default());
+    let mut by_head = Adjacency::default();
+    let mut readers = Adjacency::default();
     by_head.fill(cycle.len(), || cycle.products().zip(0_u32..).map(|((head, _), at)| (head, at)));
     readers.fill(cycle.len(), || {
         cycle.products().flat_map(|(head, factors)| unknowns(factors).map(move |read| (read, head)))
     });
     let mut values = cycle.constants.raw.clone();
     let mut stale: Vec<UnknownId> = cycle.constants.indices().collect();
-    let (mut next, mut waiting, mut moved) = (Vec::new(), vec![true; cycle.len()], 0.0_f64);
+    let mut next = Vec::new();
+    let mut waiting = vec![true; cycle.len()];
+    let mut moved = 0.0_f64;
     for _ in 0..=rounds {
         moved = 0.0;
         for unknown in stale.drain(..) {

@@ -10,7 +10,8 @@ use indexmap::IndexMap;
 const FOOT: usize = 0;
 
 pub(super) fn row(tree: &ElementaryTree) -> Vec<Term> {
-    let (category, name) = (category_term(&tree.category), Term::Symbol(tree.name.clone()));
+    let category = category_term(&tree.category);
+    let name = Term::Symbol(tree.name.clone());
     if tree.is_null() {
         let same = Term::compound("adjoined", [open::variable(0), open::variable(0)]);
         let kind = Term::compound("null", [category.clone()]);
@@ -56,7 +57,9 @@ impl Encoder<'_> {
             }
             Node::Inner(inner) => {
                 let Inner { label, site, top, bottom, children } = &**inner;
-                let (top, bottom, foot) = (self.structure(top), self.structure(bottom), open::variable(FOOT));
+                let top = self.structure(top);
+                let bottom = self.structure(bottom);
+                let foot = open::variable(FOOT);
                 let own = if !is_root {
                     self.values(foot.clone(), Some(node))
                 } else if self.tree.is_auxiliary() {

@@ -61,8 +61,8 @@ fn sites(node: &Term, address: String, sites: &mut Vec<(String, Term)>) {
 }
 
 fn uses<'a>(start: &Name, facts: &[&'a Item]) -> Option<Vec<Use<'a>>> {
-    let (mut uses, mut pending) =
-        (Vec::<Use>::new(), vec![(None::<usize>, (String::new(), category_term(start)))]);
+    let mut uses = Vec::<Use>::new();
+    let mut pending = vec![(None::<usize>, (String::new(), category_term(start)))];
     for fact in facts.iter().filter(|fact| &*fact.relation == RULE) {
         let (parent, (address, category)) = pending.pop()?;
         let [kind, name, root] = &fact.row[..] else { return None };
@@ -98,9 +98,12 @@ enum Task<'a> {
 
 /// The walk over the derived tree, and its words.
 fn derive<'a>(uses: &mut [Use<'a>]) -> Option<(Vec<Step<'a>>, Vec<&'a str>)> {
-    let (mut steps, mut words, mut pending) = (Vec::new(), Vec::new(), vec![Task::Top(uses[0].root, 0)]);
+    let mut steps = Vec::new();
+    let mut words = Vec::new();
+    let mut pending = vec![Task::Top(uses[0].root, 0)];
     // By use: how many of its sites have been passed, and what hangs from its foot.
-    let (mut passed, mut feet) = (vec![0; uses.len()], Vec::from_iter(uses.iter().map(|_| None)));
+    let mut passed = vec![0; uses.len()];
+    let mut feet = Vec::from_iter(uses.iter().map(|_| None));
     while let Some(task) = pending.pop() {
         let (node, own) = match task {
             Task::Top(node, own) => (as_compound(node)?, own),
@@ -139,7 +142,8 @@ fn derive<'a>(uses: &mut [Use<'a>]) -> Option<(Vec<Step<'a>>, Vec<&'a str>)> {
 }
 
 fn derivation(uses: &[Use], words: &[Name]) -> Tree {
-    let (mut tree, mut pending) = (Tree::default(), vec![Some(0)]);
+    let mut tree = Tree::default();
+    let mut pending = vec![Some(0)];
     while let Some(step) = pending.pop() {
         match step.map(|index| &uses[index]) {
             Some(Use { label: Some(label), attached, words: own, .. }) => {

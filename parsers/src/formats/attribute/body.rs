@@ -101,7 +101,8 @@ impl Body<'_> {
                 Ok(pairs.map(|pair| pair.concat()).collect())
             }),
             (Shape::Chain(_, parts), _) => {
-                let (mut all, mut size) = (Vec::new(), 0);
+                let mut all = Vec::new();
+                let mut size = 0;
                 for part in parts {
                     let more = self.alternatives(part, in_braces)?;
                     size += steps(&more);
@@ -130,7 +131,8 @@ impl Body<'_> {
 
     /// A list that is written out gives alternatives. Unlike a recursion, they keep prefix weights exact.
     fn member(&self, goal: &Node, item: &Node, list: &Node) -> Parsed<Vec<Vec<Step>>> {
-        let (item, list) = (self.reader.value(item)?, self.reader.value(list)?);
+        let item = self.reader.value(item)?;
+        let list = self.reader.value(list)?;
         let are_distinct = |items: &[Term]| FxHashSet::from_iter(items).len() == items.len();
         match list.as_list() {
             Some(items) if !self.defined.has("member/2") && are_distinct(items) => {

@@ -21,7 +21,8 @@ const IGNORED: [&str; 7] =
 
 /// Whether the text begins with a directive or a rule, up to its full stop. Facts may come first.
 pub(crate) fn is_dcg(source: &Source) -> bool {
-    let (mut lexer, mut arrow) = (Lexer::new(source, 0..source.text().len()), false);
+    let mut lexer = Lexer::new(source, 0..source.text().len());
+    let mut arrow = false;
     while let Ok(token) = lexer.next() {
         match token.kind {
             Kind::Atom(name) if name == "-->" || name == ":-" => arrow = true,
@@ -118,7 +119,8 @@ fn read(
     let statements = statements(&mut reader)?;
     let defined = Defined { written: statements.iter().filter_map(Statement::predicate).collect(), edited };
     let body = Body { reader: &reader, limits, defined: &defined };
-    let (mut draft, mut faults) = (Draft::default(), Vec::new());
+    let mut draft = Draft::default();
+    let mut faults = Vec::new();
     for statement in &statements {
         if let Some((head, _)) = statement.as_clause() {
             clause_head(&reader, head)?;
@@ -204,7 +206,8 @@ fn add_library(draft: &mut Draft, edited: Option<&Grammar>) -> Parsed<()> {
     let mut defined = Defined { written, edited };
     for next in 0.. {
         let Some(caller) = draft.rules.get(next) else { break };
-        let (place, mut missing) = (caller.place.clone(), Vec::new());
+        let place = caller.place.clone();
+        let mut missing = Vec::new();
         caller.rule.for_each_category(|name| {
             if let Some((_, clauses)) = LIBRARY.iter().find(|(indicator, _)| **indicator == **name)
                 && !defined.has(name)
@@ -222,7 +225,8 @@ fn add_library(draft: &mut Draft, edited: Option<&Grammar>) -> Parsed<()> {
 }
 
 fn weight(reader: &mut Reader) -> Parsed<Option<f64>> {
-    let (source, from) = (reader.lexer.source, reader.token.span.start);
+    let source = reader.lexer.source;
+    let from = reader.token.span.start;
     let rest = &source.text()[from..];
     let after = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "+-.".contains(c));
     let Some(rule) = after.trim_start().strip_prefix("::") else { return Ok(None) };
@@ -246,8 +250,9 @@ fn directive(reader: &mut Reader, goal: &Node) -> Parsed<()> {
     match goal.applied() {
         Some((name, _)) if IGNORED.contains(&name) => Ok(()),
         Some(("op", [priority, kind, names])) => {
-            let (priority, kind, names) =
-                (reader.value(priority)?, reader.value(kind)?, reader.value(names)?);
+            let priority = reader.value(priority)?;
+            let kind = reader.value(kind)?;
+            let names = reader.value(names)?;
             let priority = priority.as_int().filter(|priority| (1..=1200).contains(priority));
             let declare = |name: &Term| match (priority, kind.as_symbol(), name.as_symbol()) {
                 (_, _, Some("," | ";" | "|")) => false,
@@ -282,7 +287,8 @@ pub(super) fn write_rule(out: &mut impl fmt::Write, clause: &Clause) -> fmt::Res
             goal(format!("{} {name} {}", writeq::text(left, 699), writeq::text(right, 699)))
         }
     };
-    let (head, body) = (term(&clause.head), clause.body.iter().map(step).collect::<Vec<_>>().join(", "));
+    let head = term(&clause.head);
+    let body = clause.body.iter().map(step).collect::<Vec<_>>().join(", ");
     let text = match (clause.head.is_predicate(), body.is_empty()) {
         (true, true) => head,
         (true, false) => format!("{head} :- {body}"),

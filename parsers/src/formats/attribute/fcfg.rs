@@ -20,7 +20,9 @@ pub(crate) fn has_features(source: &Source) -> bool {
 }
 
 pub(crate) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
-    let (mut reader, mut draft, mut head) = (Reader::new(source, limits), Draft::default(), None);
+    let mut reader = Reader::new(source, limits);
+    let mut draft = Draft::default();
+    let mut head = None;
     loop {
         reader.line.skip_blanks();
         let from = reader.line.at();
@@ -52,7 +54,8 @@ pub(crate) fn read(source: &Source, limits: &Limits) -> Parsed<Draft> {
 
 /// Reads one right-hand side of the rule that began at `from`.
 fn alternative(reader: &mut Reader, head: &Category, from: usize, draft: &mut Draft) -> Parsed<()> {
-    let (mut body, mut weight) = (Vec::new(), None);
+    let mut body = Vec::new();
+    let mut weight = None;
     loop {
         let end = reader.line.at();
         reader.line.skip_blanks();

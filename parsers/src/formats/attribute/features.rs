@@ -100,9 +100,11 @@ impl Printer {
         let shared = self.uses.get(&identity).is_some_and(|&uses| uses > 1);
         let mut prefix =
             if shared { format!("({})", self.labels.insert_full(identity).0 + 1) } else { String::new() };
-        let (mut features, mut slash) = (Vec::new(), None);
+        let mut features = Vec::new();
+        let mut slash = None;
         for field in fields.chunks_exact(2) {
-            let (name, value) = (field[0].as_symbol().unwrap_or_default(), &field[1]);
+            let name = field[0].as_symbol().unwrap_or_default();
+            let value = &field[1];
             let plain = as_string(value)
                 .filter(|text| !text.is_empty() && !text.starts_with('?') && type_name(text) == *text);
             match (name, value.as_symbol(), plain) {
@@ -126,8 +128,8 @@ impl Printer {
 
     fn sequence(&mut self, functor: &str, items: &[Term]) -> String {
         let is_set = matches!(functor, SET | UNION);
-        let (mut joined, mut flat) =
-            (matches!(functor, CONCATENATION | UNION), items.iter().collect::<Vec<_>>());
+        let mut joined = matches!(functor, CONCATENATION | UNION);
+        let mut flat = items.iter().collect::<Vec<_>>();
         if joined && self.evaluated {
             let splice = |parts: Vec<_>, kind: &str| {
                 let (mut pending, mut flat): (Vec<&Term>, Vec<_>) = (parts, Vec::new());

@@ -148,7 +148,8 @@ impl Printer {
                 self.out.push(')');
             }
             Formula::Bind(sign, ..) => {
-                let (outside, mut body) = (self.names.len(), formula);
+                let outside = self.names.len();
+                let mut body = formula;
                 self.out.push_str(sign);
                 while let Formula::Bind(inner_sign, wish, inner) = body
                     && inner_sign == sign
@@ -191,7 +192,8 @@ impl Printer {
 
     /// The name that a binder was written with, unless that would capture a name in its `body`.
     fn choose(&self, wish: &str, body: &Formula) -> String {
-        let (mut taken, mut pending) = (FxHashSet::<&str>::default(), vec![body]);
+        let mut taken = FxHashSet::<&str>::default();
+        let mut pending = vec![body];
         while let Some(formula) = pending.pop() {
             match formula {
                 Formula::Name(name) => _ = taken.insert(name),

@@ -28,7 +28,8 @@ impl Notation {
 
     /// Reads a start symbol, which may have arguments or features.
     pub fn start(self, text: &str) -> Parsed<Category> {
-        let (source, limits) = (Source::new("<start>", text), &Limits::default());
+        let source = Source::new("<start>", text);
+        let limits = &Limits::default();
         let start = match self {
             Self::Prolog => dcg::read_start(&source, 0..text.len(), limits),
             Self::Features => fcfg::read_start(&source, limits),

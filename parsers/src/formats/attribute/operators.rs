@@ -51,7 +51,8 @@ impl Operators {
             _ => return false,
         };
         let operand = |same: bool| priority - u16::from(!same);
-        let (left, right) = (operand(kind.starts_with('y')), operand(kind.ends_with('y')));
+        let left = operand(kind.starts_with('y'));
+        let right = operand(kind.ends_with('y'));
         table.insert(name.to_owned(), Operator { priority, left, right });
         true
     }

@@ -51,7 +51,9 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, span: Span, limits: &'a Limits) -> Parsed<Self> {
         let mut lexer = Lexer::new(source, span);
-        let (token, operators, variables) = (lexer.next()?, Operators::standard(), FxHashMap::default());
+        let token = lexer.next()?;
+        let operators = Operators::standard();
+        let variables = FxHashMap::default();
         Ok(Self { lexer, operators, token, limits, consumed: 0, variables, variable_count: 0, nesting: 0 })
     }
 

@@ -80,8 +80,9 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(source: &'a Source, limits: &'a Limits) -> Self {
-        let (line, variables, labels) =
-            (nltk::Reader::new(source), FxHashMap::default(), FxHashMap::default());
+        let line = nltk::Reader::new(source);
+        let variables = FxHashMap::default();
+        let labels = FxHashMap::default();
         Self { line, limits, nesting: 0, variables, variable_count: 0, labels, deepest: 0, size: 0 }
     }
 
@@ -147,7 +148,8 @@ impl<'a> Reader<'a> {
 
     /// Reads `(1)Name[features]/Slash`, of which either the name or the brackets must be there.
     fn structure(&mut self) -> Parsed<Term> {
-        let (deepest, size) = (std::mem::take(&mut self.deepest), self.size);
+        let deepest = std::mem::take(&mut self.deepest);
+        let size = self.size;
         self.enter()?;
         let label = label(self.line.rest).map(|label| self.take(label));
         self.skip_spaces();
@@ -305,7 +307,8 @@ impl<'a> Reader<'a> {
     fn sequence(&mut self, closing: &str, plain: &'static str, joined: &'static str) -> Parsed<Term> {
         self.line.advance(1);
         self.eat("/");
-        let (mut functor, mut items) = (plain, Vec::new());
+        let mut functor = plain;
+        let mut items = Vec::new();
         while !self.eat(closing) {
             items.push(self.value()?);
             if self.eat("+") {

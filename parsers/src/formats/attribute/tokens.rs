@@ -69,7 +69,8 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self) -> Parsed<Token> {
         self.skip_layout()?;
-        let (at, rest) = (self.unread.start, self.rest());
+        let at = self.unread.start;
+        let rest = self.rest();
         let run = |belongs: fn(char) -> bool| &rest[..rest.find(|c| !belongs(c)).unwrap_or(rest.len())];
         let named = |kind: fn(String) -> Kind, name: &str| (kind(name.to_owned()), name.len());
         let (kind, length) = match rest.chars().next() {
@@ -104,8 +105,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn quoted(&self, quote: char, kind: fn(String) -> Kind) -> Parsed<(Kind, usize)> {
-        let (at, all) = (self.unread.start, self.rest());
-        let (mut text, mut rest) = (String::new(), &all[1..]);
+        let at = self.unread.start;
+        let all = self.rest();
+        let mut text = String::new();
+        let mut rest = &all[1..];
         loop {
             let (plain, special) = rest.split_at(rest.find([quote, '\\', '\n']).unwrap_or(rest.len()));
             text.push_str(plain);

@@ -19,7 +19,8 @@ enum Piece<'a> {
 
 /// `term`, in brackets if its priority is above `most`.
 pub(super) fn text(term: &Term, most: u16) -> String {
-    let (mut out, mut pending) = (String::new(), vec![Piece::Term(term, most)]);
+    let mut out = String::new();
+    let mut pending = vec![Piece::Term(term, most)];
     while let Some(piece) = pending.pop() {
         match piece {
             Piece::Term(term, most) => pending.extend(pieces(term, most).into_iter().rev()),
@@ -73,7 +74,8 @@ fn compound<'a>(term: &'a Term, functor: &str, arguments: &'a [Term]) -> (u16, V
         (STRING, [Term::Symbol(text)], ..) => (0, vec![Piece::Text(quoted(text, '"'))]),
         ("{}", [inner], ..) => (0, vec![mark("{"), Piece::Term(inner, 1200), mark("}")]),
         (CONS, [_, _], ..) => {
-            let (mut items, mut tail) = (Vec::new(), term);
+            let mut items = Vec::new();
+            let mut tail = term;
             while let Term::Compound(functor, cell) = tail
                 && let (CONS, [item, rest]) = (&**functor, &**cell)
             {

@@ -171,7 +171,8 @@ fn place(labels: &mut [Label<'_>], widths: &[f64]) {
         edge += widths[leaf];
     }
     for (index, label) in labels.iter_mut().enumerate().rev() {
-        let (stretch, (first, last)) = (stretches[index], middles[index]);
+        let stretch = stretches[index];
+        let (first, last) = middles[index];
         label.x =
             ((first + last) / 2.0).min(stretch.1 - label.width / 2.0).max(stretch.0 + label.width / 2.0);
         if let Some(parent) = label.parent {

@@ -23,9 +23,11 @@ impl Tree {
         let Layout { labels, width, last_row } = Layout::of(self, folded);
         let y = |label: &Label<'_>| GAP + 12.0 + ROW * label.row as f64;
         let height = ROW * last_row as f64 + 2.0 * GAP + ABOVE;
-        let (mut lines, mut texts) = (String::new(), String::new());
+        let mut lines = String::new();
+        let mut texts = String::new();
         for label in &labels {
-            let (x, top) = (label.x, y(label) - ABOVE);
+            let x = label.x;
+            let top = y(label) - ABOVE;
             if let Some(parent) = label.parent.map(|parent| &labels[parent]) {
                 _ = write!(lines, "M{:.1} {}", parent.x, y(parent) + BELOW);
                 _ = match label.kind {

@@ -80,14 +80,17 @@ pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Vec<Latt
     let labels = blocks.iter().flat_map(|(_, rows)| rows).filter_map(|row| Some(row.arc?.1));
     let words = Words::new(source, labels, options)?;
     let build = |(name, rows): &(Option<&str>, Vec<Row>)| {
-        let (mut links, mut finals, mut begin) = (Vec::new(), BTreeMap::new(), None);
+        let mut links = Vec::new();
+        let mut finals = BTreeMap::new();
+        let mut begin = None;
         for row in rows {
             let from = number(source, row.state)?;
             begin.get_or_insert(from);
             let cost = row.cost.map_or(Ok(0.0), |cost| read_cost(source, cost, kaldi, options))?;
             match (row.arc, checked(source, row.line, 0.0 - cost)?) {
                 (Some((to, label)), Some(weight)) => {
-                    let (to, word) = (number(source, to)?, words.get(source, label)?);
+                    let to = number(source, to)?;
+                    let word = words.get(source, label)?;
                     links.push(Link { from, to, word, weight });
                 }
                 (None, Some(weight)) => drop(finals.insert(from, weight)),

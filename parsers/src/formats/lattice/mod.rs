@@ -15,7 +15,8 @@ impl Lattice {
     /// Reads an HTK SLF, Kaldi text or OpenFst text file, or for `-` standard input. The first two
     /// can hold several lattices.
     pub fn load(path: impl AsRef<Path>, options: &LatticeOptions) -> Result<Vec<Self>, Diagnostic> {
-        let (path, LatticeOptions { encoding, limits, .. }) = (path.as_ref(), options);
+        let path = path.as_ref();
+        let LatticeOptions { encoding, limits, .. } = options;
         let source = if path == Path::new("-") {
             Document::from_reader("<stdin>", std::io::stdin(), *encoding, limits)?.source()
         } else {

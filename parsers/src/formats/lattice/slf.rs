@@ -20,7 +20,8 @@ struct Fields<'a> {
 
 impl<'a> Fields<'a> {
     fn read(source: &'a Source, line: &'a str) -> Parsed<Self> {
-        let (mut pairs, mut rest) = (Vec::new(), line);
+        let mut pairs = Vec::new();
+        let mut rest = line;
         while !rest.is_empty() && !rest.starts_with('#') {
             let field = rest.split_once('=').filter(|(name, _)| !name.contains(char::is_whitespace));
             let (name, after) = field.ok_or_else(|| error_at(source, rest, "expected `name=value`"))?;
@@ -74,7 +75,8 @@ fn split_value(text: &str) -> (&str, &str) {
 
 /// A backslash protects the next character, or begins a byte in three octal digits.
 fn unescape(value: &str) -> String {
-    let (mut bytes, mut rest) = (Vec::new(), value.as_bytes());
+    let mut bytes = Vec::new();
+    let mut rest = value.as_bytes();
     loop {
         let (byte, length) = match *rest {
             [b'\\', a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', ..] => {
@@ -139,7 +141,9 @@ impl Scales {
 
 /// A header that follows links begins another lattice.
 pub(super) fn read(source: &Source, options: &LatticeOptions) -> Parsed<Vec<Lattice>> {
-    let (mut lattices, mut lines, mut has_links) = (Vec::new(), Vec::new(), false);
+    let mut lattices = Vec::new();
+    let mut lines = Vec::new();
+    let mut has_links = false;
     for line in lines_of(source).filter(|line| *line != ".") {
         let fields = Fields::read(source, line)?;
         let is_header = fields.get(&["I", "J"]).is_none();
@@ -161,7 +165,8 @@ fn posteriors(lines: &[Fields]) -> Parsed<Option<Vec<f64>>> {
     if is_scored || lines.iter().all(|line| line.get(&["p"]).is_none()) {
         return Ok(None);
     }
-    let (mut links, mut leaving) = (Vec::new(), FxHashMap::<_, f64>::default());
+    let mut links = Vec::new();
+    let mut leaving = FxHashMap::<_, f64>::default();
     for line in lines {
         let posterior = line.score(&["p"])?.filter(|posterior| (0.0..f64::INFINITY).contains(posterior));
         let posterior = posterior.ok_or_else(|| line.error("this link needs a probability, as `p=0.5`"))?;
@@ -175,7 +180,8 @@ fn posteriors(lines: &[Fields]) -> Parsed<Option<Vec<f64>>> {
 fn lattice(source: &Source, all: Vec<Fields>, options: &LatticeOptions) -> Parsed<Lattice> {
     let line = all.first().map_or(&source.text()[..0], |first| &first.line[..0]);
     let mut header = Fields { source, line, pairs: Vec::new() };
-    let (mut nodes, mut lines) = (IndexMap::new(), Vec::new());
+    let mut nodes = IndexMap::new();
+    let mut lines = Vec::new();
     for fields in all {
         if fields.get(&["J"]).is_some() {
             lines.push(fields);
@@ -197,8 +203,11 @@ fn lattice(source: &Source, all: Vec<Fields>, options: &LatticeOptions) -> Parse
             header.error(format!("the header promises {declared} links, but the file has {}", lines.len()))
         );
     }
-    let (scales, size) = (Scales::new(&header, options)?, header.index(&["N", "NODES"])?.unwrap_or(0));
-    let (mut links, mut left, mut entered) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+    let scales = Scales::new(&header, options)?;
+    let size = header.index(&["N", "NODES"])?.unwrap_or(0);
+    let mut links = Vec::new();
+    let mut left = FxHashSet::default();
+    let mut entered = FxHashSet::default();
     let posteriors = posteriors(&lines)?;
     for (at, fields) in lines.iter().enumerate() {
         let mut end = |names: &[&str]| match fields.index(names)? {
@@ -208,7 +217,8 @@ fn lattice(source: &Source, all: Vec<Fields>, options: &LatticeOptions) -> Parse
             Some(node) => Err(fields.error(format!("there is no node {node}"))),
             None => Err(fields.error(format!("this link lacks `{}=`", names[0]))),
         };
-        let ((from, _), (to, word)) = (end(&["S", "START"])?, end(&["E", "END"])?);
+        let (from, _) = end(&["S", "START"])?;
+        let (to, word) = end(&["E", "END"])?;
         let link = scales.link(fields, from, to, fields.word().unwrap_or(word))?;
         match &posteriors {
             Some(scores) => links
@@ -231,8 +241,10 @@ fn lattice(source: &Source, all: Vec<Fields>, options: &LatticeOptions) -> Parse
             Ok(found)
         }
     };
-    let (starts, ends) = (boundary("start", &entered)?, boundary("end", &left)?);
-    let (scoreless, mut begin) = (Fields { pairs: Vec::new(), ..header }, starts[0]);
+    let starts = boundary("start", &entered)?;
+    let ends = boundary("end", &left)?;
+    let scoreless = Fields { pairs: Vec::new(), ..header };
+    let mut begin = starts[0];
     if starts.len() > 1 || nodes[&begin].is_some() {
         begin = BEFORE;
         for start in starts {

@@ -19,7 +19,8 @@ pub(in crate::formats) fn detect(source: &Source) -> bool {
 }
 
 pub(in crate::formats) fn read(source: &Source) -> Parsed<Draft> {
-    let (mut cursor, mut draft) = (Cursor::new(source, &LEXIS), Draft::default());
+    let mut cursor = Cursor::new(source, &LEXIS);
+    let mut draft = Draft::default();
     while cursor.has_statement() {
         rule(&mut cursor, &mut draft)?;
     }
@@ -31,7 +32,8 @@ fn rule(cursor: &mut Cursor, draft: &mut Draft) -> Parsed<()> {
     let start = cursor.at();
     let lhs = cursor.name("a category on the left of a rule")?;
     cursor.expect(ARROW)?;
-    let (mut daughters, mut rows) = (Vec::new(), Vec::new());
+    let mut daughters = Vec::new();
+    let mut rows = Vec::new();
     if cursor.sees("\"") {
         rows.push(words(cursor)?);
     } else {

@@ -36,7 +36,8 @@ pub(in crate::formats) fn read(source: &Source) -> Parsed<Draft> {
 fn rule(cursor: &mut Cursor) -> Parsed<LcfrsRule> {
     let lhs = cursor.name("a category on the left of a rule")?;
     let tokens = rows(cursor)?;
-    let (mut daughters, mut variables) = (Vec::new(), FxHashMap::default());
+    let mut daughters = Vec::new();
+    let mut variables = FxHashMap::default();
     let has_arrow = cursor.eat_arrow();
     while !cursor.at_line_end() && !cursor.sees("[") {
         if !has_arrow {
@@ -74,7 +75,8 @@ fn rule(cursor: &mut Cursor) -> Parsed<LcfrsRule> {
 
 fn rows(cursor: &mut Cursor) -> Parsed<Vec<Vec<Token>>> {
     cursor.expect("(")?;
-    let (mut rows, mut row) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut row = Vec::new();
     while !cursor.eat(")") {
         let start = cursor.at();
         if cursor.eat(",") {

@@ -28,7 +28,8 @@ pub(in crate::formats) fn detect(source: &Source) -> Option<Format> {
 
 /// `has_start` says that the user has chosen among the initial categories.
 pub(in crate::formats) fn read(source: &Source, format: Format, has_start: bool) -> Parsed<Draft> {
-    let (mut cursor, mut draft) = (Cursor::new(source, &LEXIS), Draft::default());
+    let mut cursor = Cursor::new(source, &LEXIS);
+    let mut draft = Draft::default();
     while cursor.has_statement() {
         let start = cursor.at();
         if cursor.eat(INITIAL) {
@@ -110,7 +111,8 @@ fn rule(cursor: &mut Cursor) -> Parsed<Rule> {
 fn readable_row(cursor: &mut Cursor) -> Parsed<Vec<Piece>> {
     let start = cursor.at();
     let inner = Source::new("", name(cursor)?);
-    let (mut inner, mut row) = (Cursor::new(&inner, &LEXIS), Vec::new());
+    let mut inner = Cursor::new(&inner, &LEXIS);
+    let mut row = Vec::new();
     let malformed = |error: Diagnostic| {
         cursor.source.error(cursor.since(start), format!("in this row, {}", error.message()))
     };

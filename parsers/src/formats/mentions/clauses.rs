@@ -28,7 +28,8 @@ fn statements<'a, 'b>(scan: &mut Scan, mut tokens: &'b [Token<'a>]) -> Vec<&'b [
     while let Some(first) = tokens.first() {
         let mut depth = 0;
         let ends_before = |&index: &usize| {
-            let (last, next) = (tokens[index - 1], tokens[index]);
+            let last = tokens[index - 1];
+            let next = tokens[index];
             depth = last.nest(depth);
             let is_stop = last.is(".") && index > 1 && !next.touches;
             let goes_on = depth > 0 || last.is_any(&[",", "|", "="]) || next.is_any(&["|", "=", "("]);
@@ -60,7 +61,8 @@ fn goals<'a>(clause: &[Token<'a>]) -> Vec<(Token<'a>, bool)> {
     let mut braces = 0;
     let mut index = 0;
     while let Some(token) = clause.get(index) {
-        let (before, after) = (near(clause, index, -1), near(clause, index, 1));
+        let before = near(clause, index, -1);
+        let after = near(clause, index, 1);
         let has_arguments =
             token.is_name_or_quoted() && after.is("(") && (after.touches || !token.is_any(&["if", "not"]));
         let end = if has_arguments {
@@ -175,7 +177,8 @@ pub(super) fn souffle(scan: &mut Scan) {
             continue;
         }
         for (index, token) in statement.iter().enumerate() {
-            let (before, after) = (near(statement, index, -1), near(statement, index, 1));
+            let before = near(statement, index, -1);
+            let after = near(statement, index, 1);
             let is_cast = before.is(",") && after.is(")") && is_in_cast(&statement[..index]);
             let is_type = keyword(statement, &["decl", "type", "functor"]) && before.is_any(&[":", "=", "|"]);
             let namespace = if is_type || is_cast { Namespace::Type } else { Namespace::Relation };

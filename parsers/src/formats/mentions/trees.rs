@@ -38,7 +38,8 @@ pub(super) fn native(scan: &mut Scan) {
     let mut in_selection = false;
     let mut symbol_of_directive = None;
     for (index, token) in tokens.iter().enumerate() {
-        let (before, after) = (near(&tokens, index, -1), near(&tokens, index, 1));
+        let before = near(&tokens, index, -1);
+        let after = near(&tokens, index, 1);
         let names_tree = token.is_name() && after.is(":");
         if names_tree {
             // The tree before this one may lack its last bracket.

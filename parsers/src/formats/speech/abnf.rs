@@ -32,7 +32,8 @@ fn first_line(scanner: &mut Scanner) -> Parsed<()> {
 }
 
 fn declarations(scanner: &mut Scanner, module: &mut Module) -> Parsed<()> {
-    let (mut seen, mut meta_base) = (Vec::new(), None);
+    let mut seen = Vec::new();
+    let mut meta_base = None;
     while !scanner.rest.is_empty()
         && !["$", "public", "private"].iter().any(|rule| scanner.rest.starts_with(rule))
     {

@@ -93,8 +93,8 @@ impl Expansion {
 
     /// Appends a tag, as part of the last unit if it is `attached`.
     pub fn tag(&mut self, text: &str, attached: bool, span: Span) {
-        let (last_unit, production) =
-            (self.group.last_unit, Production { items: Vec::new(), weight: 1.0, span: span.clone() });
+        let last_unit = self.group.last_unit;
+        let production = Production { items: Vec::new(), weight: 1.0, span: span.clone() };
         let tagged = self.group.tagged;
         let extent = tagged.map_or(0, |start| self.group.items.len() - start);
         let tag = Tag { text: crate::text::clean(text.trim()).into_owned(), extent };
@@ -135,7 +135,8 @@ impl Expansion {
             (self.source.error(span, "expected a word, a rule or a group before this"))
                 .with_help("the special rule NULL matches without a word")
         })?;
-        let (items, weight) = (std::mem::take(&mut group.items), group.weight.take().unwrap_or(1.0));
+        let items = std::mem::take(&mut group.items);
+        let weight = group.weight.take().unwrap_or(1.0);
         group.alternatives.push(Production { items, weight, span });
         group.last_unit = 0;
         group.tagged = None;
@@ -161,7 +162,8 @@ impl Expansion {
         if self.is_blank() {
             return Err(self.source.error(span, "there is nothing here to repeat"));
         }
-        let (mut unit, more) = (self.group.items.split_off(self.group.last_unit), more.unwrap_or(EVEN_ODDS));
+        let mut unit = self.group.items.split_off(self.group.last_unit);
+        let more = more.unwrap_or(EVEN_ODDS);
         // SRGS has any number of repeats of mere tags, or of nothing, count as one.
         let silent =
             unit.iter().all(|item| matches!(item, Item::Helper(part) if self.parts[*part].tag.is_some()));

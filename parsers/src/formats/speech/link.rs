@@ -104,7 +104,9 @@ impl<'a> Linker<'a> {
 
     /// The main file's rules with all that they need, and the category of each definition among them.
     pub fn link(mut self) -> Parsed<(Draft, Vec<Name>)> {
-        let (mut draft, mut defined, mut checked) = (Draft::default(), Vec::new(), 1);
+        let mut draft = Draft::default();
+        let mut defined = Vec::new();
+        let mut checked = 1;
         loop {
             if let Some(&definition) = self.wanted.get_index(defined.len()) {
                 defined.push(self.emit(definition, &mut draft)?);
@@ -132,7 +134,8 @@ impl<'a> Linker<'a> {
             _ => naming::helper(&category, part, definition.parts[part].tag.as_ref()),
         };
         // A helper under a zero weight or a zero repeat is never met, and so is left out.
-        let (mut pending, mut met) = (vec![0], FxHashSet::default());
+        let mut pending = vec![0];
+        let mut met = FxHashSet::default();
         while let Some(part) = pending.pop() {
             let lhs = self.names.get(&part_name(part));
             for production in &definition.parts[part].productions {
@@ -283,7 +286,8 @@ impl<'a> Linker<'a> {
         match (providers.pop(), providers.pop(), qualifier) {
             (Some(file), None, _) => Ok((file, rule)),
             (Some(a), Some(b), _) => {
-                let (a, b) = (&self.files[a.0].prefix, &self.files[b.0].prefix);
+                let a = &self.files[a.0].prefix;
+                let b = &self.files[b.0].prefix;
                 let message = format!("`<{name}>` is ambiguous: write `<{b}{rule}>` or `<{a}{rule}>`");
                 Err(self.error(from, span, message))
             }

@@ -182,7 +182,8 @@ impl Module {
             _ => Err(error(&refusal("this repeat count", self.limits.max_repeat, "--max-repeat"))),
         };
         let (least, most) = range.split_once('-').unwrap_or((range, range));
-        let (least, most) = (count(least)?, (!most.trim().is_empty()).then(|| count(most)).transpose()?);
+        let least = count(least)?;
+        let most = (!most.trim().is_empty()).then(|| count(most)).transpose()?;
         self.repeats = self.repeats.saturating_add(most.unwrap_or(least));
         let allowance = self.limits.max_repeat.saturating_mul(REPEATS_PER_FILE);
         if most.is_some_and(|most| most < least) {

@@ -112,7 +112,8 @@ impl<'a> Scanner<'a> {
             };
             return Err(self.error(format!("unexpected `{c}`")).with_help(help));
         }
-        let (list, span) = (token.strip_prefix('$').unwrap_or(token), self.since(start));
+        let list = token.strip_prefix('$').unwrap_or(token);
+        let span = self.since(start);
         let is_list = list != token && list.starts_with(char::is_alphabetic) || inline_range(token).is_some();
         if is_list && module.format == Format::Jsgf {
             body.push([Item::Reference(Reference::List(list.to_owned()), span.clone())], span);
@@ -126,7 +127,8 @@ impl<'a> Scanner<'a> {
         self.expect("=")?;
         let mut body = module.expansion();
         loop {
-            let (start, next) = (self.at(), self.rest.bytes().next());
+            let start = self.at();
+            let next = self.rest.bytes().next();
             let span = start..start + 1;
             match next {
                 Some(b'/') => {
@@ -158,7 +160,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn close(&self, mark: u8, module: &Module, body: &mut Expansion) -> Parsed<()> {
-        let (span, partner) = (self.at()..self.at() + 1, if mark == b')' { "(" } else { "[" });
+        let span = self.at()..self.at() + 1;
+        let partner = if mark == b')' { "(" } else { "[" };
         if body.opening().is_none_or(|opening| self.source.text()[opening] != *partner) {
             return Err(self.error(format!("no `{partner}` is open here")));
         }

@@ -162,7 +162,8 @@ impl Reader<'_> {
     }
 
     fn begin(&mut self, element: Element) -> Parsed<()> {
-        let (span, limit) = (element.span.clone(), self.module.limits.max_nesting);
+        let span = element.span.clone();
+        let limit = self.module.limits.max_nesting;
         if self.open.len() >= limit {
             return Err(self.error(&span, self.module.limits.too_deep("the nesting here")));
         }

@@ -87,7 +87,8 @@ fn is_anchor(inner: &Inner) -> bool {
 }
 
 fn statements(source: &Source, limits: &Limits) -> Parsed<Statements> {
-    let (cursor, mut statements) = (&mut Cursor::new(source, &LEXIS), Statements::default());
+    let cursor = &mut Cursor::new(source, &LEXIS);
+    let mut statements = Statements::default();
     while cursor.has_statement() {
         let start = cursor.at();
         if cursor.eat_keyword("tree") {

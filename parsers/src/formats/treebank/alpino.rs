@@ -16,8 +16,10 @@ pub(super) fn detect(source: &Source) -> bool {
 pub(super) fn read(source: &Source) -> Parsed<Vec<Tree>> {
     let mut events = Reader::from_str(source.text());
     events.config_mut().expand_empty_elements = true;
-    let (mut trees, mut names) = (Vec::new(), Names::default());
-    let (mut sketch, mut open) = (Sketch::new(), Vec::new());
+    let mut trees = Vec::new();
+    let mut names = Names::default();
+    let mut sketch = Sketch::new();
+    let mut open = Vec::new();
     loop {
         let start = events.buffer_position() as usize;
         let error = |start: usize, message: &str| source.error(start..start + 1, message);

@@ -15,11 +15,14 @@ pub(super) fn detect(source: &Source) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Parsed<Vec<Tree>> {
-    let (mut trees, mut names) = (Vec::new(), Names::default());
+    let mut trees = Vec::new();
+    let mut names = Names::default();
     let mut lines = lines_of(source).filter(|line| !line.starts_with("%%"));
     while let Some(heading) = lines.find(|line| line.starts_with("#BOS")) {
         let error = |text: &str, message: &str| error_at(source, text, message);
-        let (mut sketch, mut words, mut parents) = (Sketch::new(), 0.., Vec::new());
+        let mut sketch = Sketch::new();
+        let mut words = 0..;
+        let mut parents = Vec::new();
         let mut numbered = FxHashMap::from_iter([(0, 0)]);
         loop {
             let line = lines.next().filter(|line| !line.starts_with("#BOS"));

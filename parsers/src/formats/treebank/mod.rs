@@ -108,7 +108,8 @@ impl Treebank {
         }
         let mut frequency = FxHashMap::<&Name, usize>::default();
         self.trees.iter().flat_map(Tree::words).for_each(|word| *frequency.entry(word).or_default() += 1);
-        let (mut counts, mut totals) = (BTreeMap::<Rule, usize>::new(), FxHashMap::<Name, usize>::default());
+        let mut counts = BTreeMap::<Rule, usize>::new();
+        let mut totals = FxHashMap::<Name, usize>::default();
         let mut count = |rule: Rule| {
             *totals.entry(rule.lhs().clone()).or_default() += 1;
             *counts.entry(rule).or_default() += 1;

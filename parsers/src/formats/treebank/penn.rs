@@ -25,7 +25,9 @@ pub(super) fn past_comments(text: &str) -> &str {
 }
 
 pub(super) fn read(source: &Source, keeps_labels: bool) -> Parsed<Trees> {
-    let (text, mut written, mut at) = (source.text(), Vec::new(), 0);
+    let text = source.text();
+    let mut written = Vec::new();
+    let mut at = 0;
     loop {
         at = text.len() - past_comments(&text[at..]).len();
         let place = at..at + 1;
@@ -33,7 +35,8 @@ pub(super) fn read(source: &Source, keeps_labels: bool) -> Parsed<Trees> {
         written.push((place, tree));
     }
     let all = || written.iter().map(|(_, tree)| tree);
-    let (labels, mut read) = (labels_in_use(all()), Trees::default());
+    let labels = labels_in_use(all());
+    let mut read = Trees::default();
     let mut warn = |place, message: &str| read.warnings.push(source.error(place, message).into_warning());
     let has_lemmas = match lemma_share(all()) {
         Some(share) if share >= 0.5 => {
@@ -88,7 +91,8 @@ fn labels_in_use<'a>(trees: impl Iterator<Item = &'a Tree>) -> FxHashSet<&'a Nam
 
 /// If all words stand in pairs under their tags, the share of the pairs that begin alike.
 fn lemma_share<'a>(trees: impl Iterator<Item = &'a Tree>) -> Option<f64> {
-    let (mut pairs, mut alike) = (0_u32, 0_u32);
+    let mut pairs = 0_u32;
+    let mut alike = 0_u32;
     let initial = |word: &str| word.to_lowercase().chars().next();
     for steps in trees.map(Tree::steps) {
         for at in 0..steps.len() {
@@ -113,7 +117,9 @@ fn with_plain_words<'a>(
     labels: &FxHashSet<&Name>,
     has_lemmas: bool,
 ) -> (Vec<Step>, Option<&'a Name>) {
-    let (mut steps, mut rest, mut dropped) = (Vec::new(), tree.steps(), None);
+    let mut steps = Vec::new();
+    let mut rest = tree.steps();
+    let mut dropped = None;
     while let [step, after @ ..] = rest {
         let childless =
             |pair: &'a [Step]| if let [Step::Open(name), Step::Close] = pair { Some(name) } else { None };
@@ -157,8 +163,10 @@ fn simplify<'a>(
     steps: &'a [Step],
     cut: &mut dyn FnMut(&'a str) -> &'a str,
 ) -> Result<Option<Tree>, &'static str> {
-    let (mut simple, mut names) = (Tree::default(), Names::default());
-    let (mut path, mut opened) = (vec![ROOT], 0);
+    let mut simple = Tree::default();
+    let mut names = Names::default();
+    let mut path = vec![ROOT];
+    let mut opened = 0;
     let has_own_root = matches!(steps, [Step::Open(label), ..] if matches!(&**label, "" | "TOP" | ROOT));
     let inner = if has_own_root { &steps[1..steps.len() - 1] } else { steps };
     for step in inner.iter().chain([&Step::Close]) {

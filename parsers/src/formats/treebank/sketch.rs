@@ -37,7 +37,8 @@ impl Sketch {
     /// These treebanks hang punctuation from the root, which would split every phrase around a comma.
     /// Each such mark moves to the lowest node above the words on either side. Parents come first in `order`.
     fn lower_punctuation(&mut self, order: &[usize]) -> Result<(), String> {
-        let (mut parents, mut depths) = (vec![0; self.nodes.len()], vec![0; self.nodes.len()]);
+        let mut parents = vec![0; self.nodes.len()];
+        let mut depths = vec![0; self.nodes.len()];
         for &parent in order {
             for &child in &self.nodes[parent].children {
                 parents[child] = parent;
@@ -89,7 +90,8 @@ impl Sketch {
             children.sort_by_key(|&child| first[child]);
             first[index] = first[index].or(children.first().and_then(|&child| first[child]));
         }
-        let (mut tree, mut pending) = (Tree::default(), vec![Some(0)]);
+        let mut tree = Tree::default();
+        let mut pending = vec![Some(0)];
         while let Some(step) = pending.pop() {
             let Some(Node { label, word, children }) = step.map(|index| &self.nodes[index]) else {
                 tree.close();

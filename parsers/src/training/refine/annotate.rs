@@ -90,7 +90,8 @@ pub(super) fn corpus(trees: &[Tree]) -> Corpus {
 
 impl Corpus {
     fn add(&mut self, tree: &Tree, has_own_tag: &dyn Fn(&str, &str) -> bool) {
-        let (steps, first) = (tree.steps(), self.tokens.len());
+        let steps = tree.steps();
+        let first = self.tokens.len();
         let mut open = Vec::<(&Name, Vec<Node>)>::new();
         let mut at = 0;
         while at < steps.len() {
@@ -116,7 +117,8 @@ impl Corpus {
                     continue;
                 }
                 [Step::Leaf(word, _), ..] => {
-                    let (label, marks) = (above(&open, 1).into(), "+word".to_owned());
+                    let label = above(&open, 1).into();
+                    let marks = "+word".to_owned();
                     self.tag(Category { label, marks, parent: String::new(), is_added: true }, word, first)
                 }
                 _ => {

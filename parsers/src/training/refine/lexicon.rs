@@ -79,7 +79,8 @@ impl<'a> Vocabulary<'a> {
             Some(class) => (class, CLASS_PRIOR, 1.0),
             None => (&self.classes[&self.class(word, false)], WORD_PRIOR, count / (count + WORD_PRIOR)),
         };
-        let (mut tags, class_count) = (seen.clone(), total(class));
+        let mut tags = seen.clone();
+        let class_count = total(class);
         let greatest = class.values().copied().fold(0.0, f64::max);
         for (tag, &in_class) in class {
             let added = prior * in_class / class_count;
@@ -111,8 +112,11 @@ pub(super) fn add_rules(tokens: &[Token], rare: usize, rules: &mut Rules) {
         }
     }
     for (variant, own) in words_of_variant {
-        let (all, lhs) = (&words_of_tag[&variant.without_parent()], variant.name());
-        let (seen, prior, of_tag) = (total(&own), TAG_PRIOR * own.len() as f64, total(all));
+        let all = &words_of_tag[&variant.without_parent()];
+        let lhs = variant.name();
+        let seen = total(&own);
+        let prior = TAG_PRIOR * own.len() as f64;
+        let of_tag = total(all);
         for (&word, weight) in all {
             let count = own.get(word).unwrap_or(&0.0) + prior * weight / of_tag;
             rules.add(&lhs, vec![Symbol::Word(word.clone())], count * seen / (seen + prior));

@@ -79,7 +79,8 @@ impl Treebank {
                 Diagnostic::error("a grammar can only be refined from trees whose words are not numbered");
             return Err(error.with_help("without --refine, discontinuous trees give an LCFRS"));
         }
-        let (corpus, mut rules) = (annotate::corpus(self.trees()), Rules::default());
+        let corpus = annotate::corpus(self.trees());
+        let mut rules = Rules::default();
         phrases::add_rules(&corpus.phrases, &mut rules);
         lexicon::add_rules(&corpus.tokens, rare, &mut rules);
         let mut categories = Weights::default();

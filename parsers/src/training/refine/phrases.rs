@@ -77,10 +77,13 @@ pub(super) fn add_rules(phrases: &[Phrase], rules: &mut Rules) {
         }
     }
     let mut reached: BTreeSet<State> = phrases.iter().map(|phrase| State::first(&phrase.category)).collect();
-    let (mut pending, unseen) = (Vec::from_iter(reached.iter().cloned()), Weights::default());
+    let mut pending = Vec::from_iter(reached.iter().cloned());
+    let unseen = Weights::default();
     while let Some(state) = pending.pop() {
         let [whole, wider] = state.contexts().map(|context| counts.get(&context).unwrap_or(&unseen));
-        let (seen, seen_wider, lhs) = (total(whole), total(wider), state.name());
+        let seen = total(whole);
+        let seen_wider = total(wider);
+        let lhs = state.name();
         let trust = if seen > 0.0 { seen / (seen + whole.len() as f64) } else { 0.0 };
         for (step @ (child, is_last), count) in wider {
             let own = whole.get(step).map(|count| trust * count / seen);

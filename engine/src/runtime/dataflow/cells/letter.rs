@@ -55,8 +55,8 @@ pub struct Mail {
 impl Mail {
     pub fn new(plan: &Plan, me: WorkerId, peers: usize) -> Self {
         let relations = plan.relations.len();
-        let (sent_slots, slots) =
-            (index_vec![IndexVec::new(); relations], index_vec![IndexVec::new(); relations]);
+        let sent_slots = index_vec![IndexVec::new(); relations];
+        let slots = index_vec![IndexVec::new(); relations];
         let others = index_vec![Correspondent { defined: Defined::default(), sent_slots, slots }; peers];
         Self { me, others, sums: plan.relations.iter().map(|_| Accumulator::default()).collect() }
     }
@@ -83,15 +83,16 @@ impl Mail {
         (space, address): (Space, CellAddress),
         cell: Option<&Cell>,
     ) {
-        let (Correspondent { defined, sent_slots, .. }, mut blocks) =
-            (&mut self.others[letter.to], Vec::new());
+        let Correspondent { defined, sent_slots, .. } = &mut self.others[letter.to];
+        let mut blocks = Vec::new();
         for value in address.key {
             defined.define(&interner.terms, value, &mut letter.definitions);
         }
         for (&relation, block) in
             plan.groups[address.group].relations.iter().zip(cell.into_iter().flat_map(|cell| &cell.blocks))
         {
-            let (dictionary, sent) = (&interner.dictionaries[relation], &mut sent_slots[relation]);
+            let dictionary = &interner.dictionaries[relation];
+            let sent = &mut sent_slots[relation];
             sent.resize(dictionary.end(), false);
             for &slot in &block.slots {
                 if !std::mem::replace(&mut sent[slot], true) {
@@ -107,8 +108,8 @@ impl Mail {
     }
 
     pub fn open(&mut self, letter: Letter, plan: &Plan, context: &mut Context) -> Delivery {
-        let (Letter { from, definitions, tuples, mut rows, cells, .. }, Context { interner, courier, .. }) =
-            (letter, context);
+        let Letter { from, definitions, tuples, mut rows, cells, .. } = letter;
+        let Context { interner, courier, .. } = context;
         if from == self.me {
             return Delivery { rows, cells: Vec::new() };
         }
@@ -117,16 +118,14 @@ impl Mail {
             *value = courier.translate(from, *value);
         }
         for (relation, theirs, tuple) in tuples {
-            let (slots, tuple) = (
-                &mut self.others[from].slots[relation],
-                tuple.iter().map(|&value| courier.translate(from, value)),
-            );
+            let slots = &mut self.others[from].slots[relation];
+            let tuple = tuple.iter().map(|&value| courier.translate(from, value));
             slots.resize(slots.len().max(theirs.index() + 1), Slot::default());
             slots[theirs] = interner.dictionaries[relation].slot(&tuple.collect::<Values>());
         }
         let cells = cells.into_iter().map(|SentCell { space, group, key, blocks }| {
-            let (key, relations) =
-                (key.map(|value| courier.translate(from, value)), &plan.groups[group].relations);
+            let key = key.map(|value| courier.translate(from, value));
+            let relations = &plan.groups[group].relations;
             let order =
                 plan.groups[group].order(&interner.terms, &key).expect("it had one when it was computed");
             let block = |(&relation, (slots, weights)): (_, &(Box<[Slot]>, Weights))| {
@@ -152,7 +151,8 @@ impl Mail {
         slots: &[Slot],
         weights: &Weights,
     ) -> Block {
-        let (sums, dictionary) = (&mut self.sums[relation], &interner.dictionaries[relation]);
+        let sums = &mut self.sums[relation];
+        let dictionary = &interner.dictionaries[relation];
         let ours = slots.iter().map(|&slot| self.others[from].slots[relation][slot]);
         if plan.relations[relation].weighted {
             with_semiring!(&plan.algebra, semiring => {

@@ -48,10 +48,8 @@ struct State {
 
 impl Cells {
     pub fn new(worker: &mut Worker, plan: &Rc<Plan>, context: &Shared) -> Self {
-        let (replica, mail) = (
-            Rc::new(RefCell::new(Replica::new(plan))),
-            Mail::new(plan, worker.index().into(), worker.peers()),
-        );
+        let replica = Rc::new(RefCell::new(Replica::new(plan)));
+        let mail = Mail::new(plan, worker.index().into(), worker.peers());
         let (rows, dirty, disordered) = Default::default();
         let state = State {
             plan: plan.clone(),
@@ -69,7 +67,8 @@ impl Cells {
             input: InputHandle::new(),
             probe: ProbeHandle::new(),
         };
-        let (state, mut held) = (cells.state.clone(), None::<Capability<Moment>>);
+        let state = cells.state.clone();
+        let mut held = None::<Capability<Moment>>;
         worker.dataflow(|scope| {
             let (handle, looped) = scope.feedback(Ticks(1));
             let exchange = Exchange::new(|letter: &Letter| u64::from(letter.to.raw()));
@@ -167,7 +166,8 @@ impl State {
             }
             return Vec::new();
         }
-        let (me, peers) = (self.context.borrow().courier.me, self.context.borrow().courier.peers);
+        let me = self.context.borrow().courier.me;
+        let peers = self.context.borrow().courier.peers;
         let mut letters: Vec<Letter> =
             (0..peers).filter(|&to| me != to).map(|to| self.mail.blank(to.into())).collect();
         let mut due = Vec::new();
@@ -193,7 +193,8 @@ impl State {
                 is_new = update.replace(chart, dirty, address, cell)?;
                 Ok(())
             });
-            let (replica, context) = (self.replica.borrow(), self.context.borrow());
+            let replica = self.replica.borrow();
+            let context = self.context.borrow();
             for letter in letters.iter_mut().filter(|_| is_new) {
                 let cell = replica.spaces[&space].directories()[address.group].get(&address.key);
                 self.mail.add_cell(letter, &self.plan, &context.interner, (space, address), cell);
@@ -227,14 +228,15 @@ impl State {
         space: Space,
         work: impl FnOnce(&mut CellUpdate<'_>, &mut Chart, &mut Dirty) -> Flow,
     ) {
-        let (context, Replica { plans, shared, spaces, touched, .. }) =
-            (&mut *self.context.borrow_mut(), &mut *self.replica.borrow_mut());
+        let context = &mut *self.context.borrow_mut();
+        let Replica { plans, shared, spaces, touched, .. } = &mut *self.replica.borrow_mut();
         if context.is_dropping() || self.disordered.contains(&space) {
             return;
         }
         touched.insert(space);
-        let (interner, budget, chart) =
-            (&mut context.interner, &mut context.budget, spaces.get_mut(&space).expect("it is open"));
+        let interner = &mut context.interner;
+        let budget = &mut context.budget;
+        let chart = spaces.get_mut(&space).expect("it is open");
         let mut update = CellUpdate {
             plan: &self.plan,
             evaluator: &mut plans[0].1,

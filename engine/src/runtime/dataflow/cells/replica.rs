@@ -25,7 +25,8 @@ pub struct Replica {
 
 impl Replica {
     pub fn new(plan: &Rc<Plan>) -> Self {
-        let (shared, (spaces, touched, closed, computed)) = (plan.empty_chart(), Default::default());
+        let shared = plan.empty_chart();
+        let (spaces, touched, closed, computed) = Default::default();
         Self {
             plans: vec![(plan.clone(), CellEvaluator::new(plan, &shared))],
             shared,
@@ -49,8 +50,8 @@ impl Replica {
     pub fn follow(&mut self, terms: &Terms, mut differences: Vec<Difference>) {
         differences.sort_by_key(|difference| difference.is_added);
         for difference in &differences {
-            let (relation, (space, values)) =
-                (difference.relation, difference.split(&self.plans[0].0, terms));
+            let relation = difference.relation;
+            let (space, values) = difference.split(&self.plans[0].0, terms);
             let chart = self.spaces.get_mut(&space).unwrap_or(&mut self.shared);
             self.touched.insert(space);
             match chart.tables()[relation].find(values).map(|id| TableRow { relation, id }) {

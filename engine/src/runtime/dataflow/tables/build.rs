@@ -37,7 +37,8 @@ impl<F: Form> Blueprint<'_, F> {
         undo: &Stream<'s, Epoch, Vec<Epoch>>,
         settled: &mut Settled<'s, F>,
     ) -> FxHashMap<NodeId, Trace<F>> {
-        let (nodes, mut traces) = (&self.circuit.nodes, FxHashMap::default());
+        let nodes = &self.circuit.nodes;
+        let mut traces = FxHashMap::default();
         for scope in 0..=nodes.iter().map(|node| node.scope).max().unwrap_or(0) {
             let own: Vec<NodeId> =
                 nodes.indices().filter(|id| nodes[*id].scope == scope && !settled.contains_key(id)).collect();
@@ -45,7 +46,8 @@ impl<F: Form> Blueprint<'_, F> {
                 continue;
             }
             let leaving = outer.iterative::<u32, _, _>(|inner| {
-                let (streams, arrangements) = (nodes.iter().map(|_| None).collect(), FxHashMap::default());
+                let streams = nodes.iter().map(|_| None).collect();
+                let arrangements = FxHashMap::default();
                 let mut builder = ScopeBuilder {
                     blueprint: self,
                     inner,
@@ -85,7 +87,8 @@ struct ScopeBuilder<'a, 's, F: Form> {
 impl<'s, F: Form> ScopeBuilder<'_, 's, F> {
     fn build(&mut self, own: &[NodeId], traces: &mut FxHashMap<NodeId, Trace<F>>) {
         let Blueprint { circuit, plan, context, .. } = *self.blueprint;
-        let (mut loops, mut reduced) = (Vec::new(), Vec::new());
+        let mut loops = Vec::new();
+        let mut reduced = Vec::new();
         for &id in own {
             let node = &circuit.nodes[id];
             let stream = match &node.operator {

@@ -108,9 +108,11 @@ impl<F: Form> Flow<F> {
         plan: &Rc<Plan>,
         context: &Shared,
     ) -> Self {
-        let (mut inputs, mut undo, mut sinks) =
-            (FxHashMap::<_, Input<_>>::default(), Input::new(), FxHashMap::default());
-        let (probe, meter) = (ProbeHandle::new(), Rc::new(Meter::new()));
+        let mut inputs = FxHashMap::<_, Input<_>>::default();
+        let mut undo = Input::new();
+        let mut sinks = FxHashMap::default();
+        let probe = ProbeHandle::new();
+        let meter = Rc::new(Meter::new());
         let traces = worker.dataflow(|scope| {
             let mut settled = Settled::<F>::default();
             for id in circuit
@@ -211,8 +213,8 @@ impl<F: Form> Tables for Flow<F> {
         self.run(worker);
         let mut differences = Vec::new();
         for (&relation, sink) in &self.sinks {
-            let (mut changes, node) =
-                (sink.changes.take(), self.circuit.relations[relation].expect("an output has a node"));
+            let mut changes = sink.changes.take();
+            let node = self.circuit.relations[relation].expect("an output has a node");
             sink.is_listed.set(false);
             consolidate(&mut changes);
             differences.extend(changes.into_iter().map(|((key, value), count)| {
@@ -253,7 +255,8 @@ impl<F: Form> Tables for Flow<F> {
         };
         let mut batches = Vec::new();
         trace.map_spans(|span| batches.extend(span.inner.clone()));
-        let ((mut cursor, batches), mut row) = (cursor_list(batches), Values::new());
+        let (mut cursor, batches) = cursor_list(batches);
+        let mut row = Values::new();
         cursor.seek_key(&batches, &Tuple::new(prefix, Weight::One));
         while let Some(key) = cursor.get_key(&batches) {
             row.clear();

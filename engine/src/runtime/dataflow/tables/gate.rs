@@ -49,11 +49,14 @@ pub fn arrange<'s, F: Form>(
     context: &Shared,
     meter: &Rc<Meter<F>>,
 ) -> Arrangement<'s, F> {
-    let (place, shared, measures) = (meter.traces.borrow().len(), context.clone(), meter.clone());
+    let place = meter.traces.borrow().len();
+    let shared = context.clone();
+    let measures = meter.clone();
     let exchange = Exchange::new(|parcel: &Parcel<Update<F>>| u64::from(parcel.to.raw()));
     let passed = pack::<F>(input, gate, context.clone()).binary(undo, exchange, Pipeline, "Gate", |_, _| {
         move |parcels, undo, output| {
-            let (context, mut steps) = (&mut *shared.borrow_mut(), 0);
+            let context = &mut *shared.borrow_mut();
+            let mut steps = 0;
             parcels.for_each(|capability, parcels| {
                 for parcel in parcels.drain(..) {
                     let mut updates = unpack::<F>(parcel, gate, context);
@@ -69,8 +72,8 @@ pub fn arrange<'s, F: Form>(
                 }
             }
             undo.for_each(|capability, committed| {
-                let (now, mut session) =
-                    (capability.stamp().elements()[0].outer, output.session(&capability));
+                let now = capability.stamp().elements()[0].outer;
+                let mut session = output.session(&capability);
                 take_back::<F>(
                     &measures.traces.borrow()[place],
                     committed[0],
@@ -95,12 +98,14 @@ fn pack<'s, F: Form>(
     gate: Gate,
     context: Shared,
 ) -> Stream<'s, Time, Vec<Parcel<Update<F>>>> {
-    let (from, peers) = (context.borrow().courier.me, context.borrow().courier.peers);
+    let from = context.borrow().courier.me;
+    let peers = context.borrow().courier.peers;
     let mut defined: IndexVec<WorkerId, _> = index_vec![Defined::default(); peers];
     let empty = move |to: usize| Parcel { from, to: to.into(), definitions: Vec::new(), updates: Vec::new() };
     input.unary(Pipeline, "Pack", |_, _| {
         move |input, output| {
-            let (context, mut row) = (&mut *context.borrow_mut(), Values::new());
+            let context = &mut *context.borrow_mut();
+            let mut row = Values::new();
             input.for_each(|capability, updates| {
                 if context.is_dropping() {
                     return updates.clear();

@@ -126,8 +126,10 @@ impl<F: Form> Iterator for Pairs<F> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let Tactic { widths, transformer, context, .. } = self.tactic.clone();
-        let (context, algebra) = (&mut *context.borrow_mut(), &transformer.plan.algebra);
-        let (mut output, mut steps) = (Vec::new(), 0);
+        let context = &mut *context.borrow_mut();
+        let algebra = &transformer.plan.algebra;
+        let mut output = Vec::new();
+        let mut steps = 0;
         while steps < STRIDE && !context.is_dropping() {
             let Some((left, time, difference)) = self.sides[0].history.pop() else {
                 if self.next_key().is_none() {

@@ -31,7 +31,8 @@ pub fn reduce<'s, F: Form>(
                 output.extend(sum.map(|sum| (Tuple::new(&[], sum), 1)));
             }
             Operator::Aggregate(_, aggregator) => {
-                let (context, mut row) = (&mut *context.borrow_mut(), Values::new());
+                let context = &mut *context.borrow_mut();
+                let mut row = Values::new();
                 let terms = &mut context.interner.terms;
                 let values = present.map(|(value, count)| {
                     row.clear();
@@ -51,7 +52,8 @@ pub fn reduce<'s, F: Form>(
                     record.0.read(0, &mut values);
                     (values, total(record))
                 });
-                let (context, mut rows) = (&mut *context.borrow_mut(), Vec::new());
+                let context = &mut *context.borrow_mut();
+                let mut rows = Vec::new();
                 if let Err(halt) = solve(&plan, context, derivations, &mut rows) {
                     context.halt(halt, clause);
                 }
@@ -81,18 +83,21 @@ fn solve(
     if context.mode == Mode::Halted {
         return Ok(());
     }
-    let (mut rows, mut equations, mut factors) =
-        (IndexSet::<Row, FxBuildHasher>::default(), Equations::default(), Vec::new());
+    let mut rows = IndexSet::<Row, FxBuildHasher>::default();
+    let mut equations = Equations::default();
+    let mut factors = Vec::new();
     for (values, coefficient) in derivations {
         let id = context.interner.terms.as_int(values[0]).expect("a derivation starts with its clause");
-        let (clause, mut rest) = (&plan.clauses[id as usize], &values[1..]);
+        let clause = &plan.clauses[id as usize];
+        let mut rest = &values[1..];
         let mut unknown = |relation: RelationId| {
             let values =
                 rest.split_off(..plan.relations[relation].arity).expect("it has all its rows").into();
             let (place, is_new) = rows.insert_full(Row { relation, values });
             if is_new { equations.unknown(plan.algebra.zero()) } else { place.into() }
         };
-        let (head, stratum) = (unknown(clause.head.relation), plan.relations[clause.head.relation].stratum);
+        let head = unknown(clause.head.relation);
+        let stratum = plan.relations[clause.head.relation].stratum;
         let inner = clause.body().iter().filter(|atom| plan.relations[atom.relation].stratum == stratum);
         factors.clear();
         factors.push(Factor::Known(coefficient));

@@ -69,8 +69,8 @@ impl Transformer {
     fn matches(&self, context: &mut Context, row: &[Value], difference: i64, values: &mut Values) -> bool {
         let Some(matcher) = &self.transform.matcher else { return true };
         let entry: Values = matcher.columns.iter().map(|&column| row[column]).collect();
-        let (stores, mut is_match) =
-            (Stores { plan: &self.plan, shared: &self.nothing, local: &self.nothing }, false);
+        let stores = Stores { plan: &self.plan, shared: &self.nothing, local: &self.nothing };
+        let mut is_match = false;
         let outcome = Join::new(&mut context.interner, &mut context.budget, stores, matcher.clause).run(
             &matcher.plan,
             &entry,
@@ -120,10 +120,12 @@ pub fn map<'s, F: Form>(
     transformer: Transformer,
     context: Shared,
 ) -> Updates<'s, F> {
-    let (key_width, value_width) = (shape.key, shape.value);
+    let key_width = shape.key;
+    let value_width = shape.value;
     input.unary(Pipeline, "Map", |_, _| {
         move |input, output| {
-            let (context, mut row) = (&mut *context.borrow_mut(), Values::new());
+            let context = &mut *context.borrow_mut();
+            let mut row = Values::new();
             input.for_each(|capability, updates| {
                 let mut mapped = Vec::with_capacity(updates.len());
                 for ((key, value), time, difference) in updates.drain(..) {

@@ -75,8 +75,9 @@ impl Node {
             Some(starts) => starts.get(index).copied().unwrap_or(text.len()),
             None => index.min(text.len()),
         };
-        let (mut root, mut anchors, mut copied) =
-            (Self::empty(source), FxHashMap::<usize, Self>::default(), 0);
+        let mut root = Self::empty(source);
+        let mut anchors = FxHashMap::<usize, Self>::default();
+        let mut copied = 0;
         // Each collection that is open, with its anchor and any key that waits for its value.
         let mut open: Vec<(Self, usize, Option<Self>)> = Vec::new();
         for event in Parser::new_from_str(text) {

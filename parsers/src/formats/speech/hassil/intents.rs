@@ -33,7 +33,8 @@ pub(crate) fn read(source: &Source, path: Option<&Path>, options: &GrammarOption
     document.merge(Node::read(source, &options.limits)?);
 
     let mut draft = Draft { imports, start: Some(PUBLIC.into()), ..Draft::default() };
-    let (speech, rules) = (&mut draft.speech, document.entries_of("expansion_rules")?);
+    let speech = &mut draft.speech;
+    let rules = document.entries_of("expansion_rules")?;
     speech.language = document.texts_of("language")?.pop();
     speech.skip_words = document.texts_of("skip_words")?;
     speech.unspaced =
@@ -177,7 +178,8 @@ impl Compiler {
         }
         self.place = node.place.clone();
         self.add(intent, vec![Symbol::Category(category.clone())]);
-        let (slots, keywords) = (node.fields_of("slots")?, node.texts_of("required_keywords")?);
+        let slots = node.fields_of("slots")?;
+        let keywords = node.texts_of("required_keywords")?;
         self.draft
             .speech
             .blocks
@@ -251,7 +253,8 @@ impl Compiler {
     /// A right-hand side with and without each optional group. Where those are many, its first part
     /// becomes a group.
     fn without_empties(&mut self, rhs: Vec<Symbol>) -> Vec<Vec<Symbol>> {
-        let (mut grouped, mut optional) = (Vec::new(), 0);
+        let mut grouped = Vec::new();
+        let mut optional = 0;
         for symbol in rhs {
             if self.is_optional(&symbol) && optional == MOST_OPTIONAL {
                 let head = self.group(vec![grouped]);

@@ -176,7 +176,8 @@ fn read_values(
     let mut list = Vec::new();
     for value in values.items() {
         let spoken = if value.is_scalar() { value } else { value.require("in")? };
-        let (written, context) = (spoken.text()?, value.fields_of("context")?);
+        let written = spoken.text()?;
+        let context = value.fields_of("context")?;
         let is_template = written.contains(['(', ')', '[', ']', '{', '}', '<', '>', '|']);
         let out = if value.is_scalar() && !is_template { Some(value) } else { value.get("out") };
         let out = out.map(Node::json);
@@ -222,11 +223,13 @@ fn class(list: &str, context: &Fields) -> Name {
 
 /// The rules of a list's classes, and those that lead to them from each use of the list.
 fn rules(name: &str, list: &List, speech: &Speech, format: Format) -> Rules {
-    let (mut rules, no_context) = (Rules::default(), Fields::new());
+    let mut rules = Rules::default();
+    let no_context = Fields::new();
     let mut add = |lhs: &Name, rhs: Arc<[Symbol]>, weight| {
         rules.insert(Rule::ContextFree { lhs: lhs.clone(), rhs }, weight);
     };
-    let (only, mut classes) = (class(name, &no_context), IndexMap::<_, _, FxBuildHasher>::default());
+    let only = class(name, &no_context);
+    let mut classes = IndexMap::<_, _, FxBuildHasher>::default();
     let count = match list {
         List::Values(values) => {
             for value in values.iter().filter(|value| !value.phrases.is_empty()) {
@@ -276,7 +279,8 @@ impl Grammar {
         let source = Source::new(format!("the list `{name}`"), "");
         let node = Node::of_json(definition, &source);
         let list = read(name, &node, &self.speech, self.format, &self.options)?;
-        let (mut draft, mut slot) = (Draft::default(), None);
+        let mut draft = Draft::default();
+        let mut slot = None;
         let (old, new) = if let Some(old) = self.speech.lists.get(name) {
             (rules(name, old, &self.speech, self.format), rules(name, &list, &self.speech, self.format))
         } else if self.format.is_speech() && self.format != Format::Hassil && self.defines(name) {

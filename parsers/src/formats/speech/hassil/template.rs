@@ -72,7 +72,9 @@ impl Edge {
 
 impl Expression {
     fn new(shape: Shape, unspaced: bool) -> Rc<Self> {
-        let (mut first, mut last, mut nullable) = (Edge::default(), Edge::default(), false);
+        let mut first = Edge::default();
+        let mut last = Edge::default();
+        let mut nullable = false;
         let mut parts: &[Rc<Self>] = &[];
         match &shape {
             Shape::Text(text) => {
@@ -142,9 +144,12 @@ impl<'a> Templates<'a> {
             return Err(too_deep(self.limits));
         }
         let closer = opening.map(|at| if text[at..].starts_with('(') { ')' } else { ']' });
-        let (mut parts, mut items, mut separator) = (Vec::new(), Vec::new(), None);
+        let mut parts = Vec::new();
+        let mut items = Vec::new();
+        let mut separator = None;
         loop {
-            let (start, next) = (*at, text[*at..].chars().next());
+            let start = *at;
+            let next = text[*at..].chars().next();
             *at += next.map_or(0, char::len_utf8);
             match next {
                 _ if next == closer => break,
@@ -166,7 +171,8 @@ impl<'a> Templates<'a> {
                 Some(mark @ ('{' | '<')) => {
                     let length = text[*at..].find(if mark == '{' { '}' } else { '>' });
                     *at += 1 + length.ok_or_else(|| error(start, "this bracket is never closed".into()))?;
-                    let (name, place) = (text[start + 1..*at - 1].trim(), node.place_of(start..*at));
+                    let name = text[start + 1..*at - 1].trim();
+                    let place = node.place_of(start..*at);
                     items.push(if mark == '{' { self.list(name, place)? } else { self.rule(name, &place)? });
                 }
                 Some(space) if space.is_whitespace() => items.push(self.text(" ")),
@@ -242,7 +248,8 @@ impl<'a> Templates<'a> {
     }
 
     fn sequence(&mut self, items: Vec<Rc<Expression>>) -> Rc<Expression> {
-        let (mut whole, mut start) = (Vec::new(), 0);
+        let mut whole = Vec::new();
+        let mut start = 0;
         for end in 1..=items.len() {
             let left = Edge::of(items[..end].iter().rev(), |item| &item.last);
             if !left.texts.is_empty() && !Edge::of(items[end..].iter(), |item| &item.first).texts.is_empty() {
@@ -330,7 +337,8 @@ impl<'a> Templates<'a> {
 
 /// The text up to the next space or mark, without its backslashes, and how many bytes it took.
 fn literal(text: &str) -> (String, usize) {
-    let (mut word, mut chars) = (String::new(), text.char_indices());
+    let mut word = String::new();
+    let mut chars = text.char_indices();
     while let Some((at, c)) = chars.next() {
         match c {
             '\\' => word.extend(chars.next().map(|(_, protected)| protected)),
