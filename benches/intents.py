@@ -1,9 +1,9 @@
 """Compares `chartlog listen` with hassil on the sentences of ../shared/data/intents.
 
-    python benches/intents.py target/release/chartlog ../shared/data/intents [--times]
+    python benches/intents.py target/release/chartlog ../shared/data/intents [--times | --heard FILE]
 
 The channel's constants were fitted on the odd lines of en.heard.jsonl and en.other.jsonl, counting from 1.
-The even lines are held out. It fails if an accuracy falls short. It needs `pip install hassil`.
+The even lines are held out. It fails if an accuracy on those falls short. It needs `pip install hassil`.
 """
 
 import json
@@ -101,7 +101,14 @@ def accuracy(binary: str, data: Path) -> None:
             right, wrong = judge(f"heard, {half}", ours, heard[first::2], "heard")
             accepted = [ours(case["text"]) is not None for case in other[first::2]]
             print(f"other, {half}: accepted {share(sum(accepted), len(accepted))}")
-            assert right >= 0.85 and wrong <= 0.03 and sum(accepted) <= 0.01 * len(accepted)
+    assert right >= 0.85 and wrong <= 0.03 and sum(accepted) <= 0.01 * len(accepted)
+
+
+def other_voice(binary: str, data: Path, transcripts: Path) -> None:
+    files, heard = (data / "en.json", data / "en.home.json"), lines(transcripts)
+    judge("hassil", hassil(*files), heard, "heard")
+    with listening(binary, *files) as ask:
+        judge("chartlog", chartlog(ask), heard, "heard")
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:
@@ -156,6 +163,8 @@ def main() -> None:
     if "--times" in sys.argv:
         sentence_times(binary, data)
         edit_time(binary, data)
+    elif "--heard" in sys.argv:
+        other_voice(binary, data, Path(sys.argv[-1]))
     else:
         accuracy(binary, data)
 

@@ -138,6 +138,8 @@ fn a_doubtful_word_is_not_guessed() {
     assert_commands(doors, "", &[("un lock the front door", json!(["s", {"to": "unlock"}]))]);
     let timer = "#JSGF V1.0; grammar g; public <s> = set a timer for [4 hour] 5 minutes;";
     assert_commands(timer, "", &[("set a timer for 4 or 5 minutes", Value::Null)]);
+    let question = "#JSGF V1.0; grammar g; public <s> = are the kitchen windows open;";
+    assert_commands(question, "", &[("or the kitchen windows open", json!(["s", {}]))]);
     // `close` is the nearest word. It is not near enough to act on, and that is no reason to take `lift`.
     let blinds = "#JSGF V1.0; grammar g; public <s> = (close | lift) {to} the blinds in the master bedroom;";
     let command =
@@ -325,6 +327,26 @@ fn lattices_are_read_as_recognisers_write_them() {
             assert!(is_right, "{lattice}: {parse}");
         }
     }
+}
+
+#[test]
+fn a_wildcard_takes_part_of_a_word_only_where_it_is_written_against_a_list() {
+    let grammar = "intents:
+  Play:
+    data:
+      - sentences: ['play {query}[ ]{kind}', 'play {query} {room}', 'play {query}', 'find {size}{query}']
+lists:
+  query: {wildcard: true}
+  kind: {values: [list]}
+  size: {values: [mini]}
+  room: {values: [hall]}
+";
+    let cases = [
+        ("play songlist", json!(["Play", {"query": "song", "kind": "list"}])),
+        ("play marshall", json!(["Play", {"query": "marshall"}])),
+        ("find minigolf", json!(["Play", {"size": "mini", "query": "golf"}])),
+    ];
+    assert_commands(grammar, "", &cases);
 }
 
 #[test]

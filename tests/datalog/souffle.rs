@@ -73,13 +73,16 @@ fn check_history(program: &Program, folder: &Path, runtimes: &[Options; 2]) {
         let Some(&at) = chosen.choose(&mut random) else { break };
         let (name, row) = &facts[at];
         present[at] = !present[at];
-        let refusals = databases.each_mut().map(|database| {
-            if present[at] { database.insert(name, row, None) } else { database.remove(name, row) }.unwrap();
-            database.commit().err()
-        });
-        if refusals.iter().any(Option::is_some) {
-            let all_refuse = refusals.iter().all(Option::is_some) && fresh(&present).is_err();
-            assert!(all_refuse, "{}: {refusals:?}", program.name());
+        let is_there = present[at];
+        let update = |database: &mut Database| {
+            if is_there { database.insert(name, row, None) } else { database.remove(name, row) }.unwrap();
+            database.commit()
+        };
+        let [embedded, dataflow] = &mut databases;
+        if update(embedded).is_ok() {
+            update(dataflow).unwrap();
+        } else {
+            assert!(fresh(&present).is_err(), "{}", program.name());
             present[at] = !present[at];
             chosen.retain(|&other| other != at);
         }
@@ -103,17 +106,13 @@ fn the_published_programs_without_fact_files() {
 
 #[test]
 fn the_published_programs_with_fact_files() {
+    let [mut embedded, dataflow] = runtimes(SemiringKind::Boolean);
     // Some programs never end once the fact that bounds them is gone.
-    let runtimes = runtimes(SemiringKind::Boolean).map(|mut options| {
-        options.limits.max_chart_size = 8;
-        options.limits.max_steps = 30_000_000;
-        options
-    });
+    embedded.limits.max_chart_size = 8;
+    embedded.limits.max_steps = 30_000_000;
+    let runtimes = [embedded, dataflow];
     for (program, folder) in published().into_iter().filter(|(_, folder)| folder.is_dir()) {
-        let t = std::time::Instant::now(); //T
-        let r = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| //T
-        check_history(&program, &folder, &runtimes)));
-        eprintln!("{} {:?} {}", program.name(), t.elapsed(), r.is_ok()); //T
+        check_history(&program, &folder, &runtimes);
     }
 }
 

@@ -77,6 +77,10 @@ fn span_in(error: &Diagnostic, source: &Source) -> Option<Span> {
 
 /// Whether the error is about a symbol whose definition was left out.
 fn is_caused_by_cut(error: &Diagnostic, fault: &Span, cut: usize, mentions: &Mentions) -> bool {
+    // Such a message names the token that it found, whatever is defined.
+    if error.message().starts_with("expected ") {
+        return false;
+    }
     let mut uses = mentions.iter().filter(|it| !it.is_definition && fault.contains(&it.span.start));
     uses.any(|used| {
         let mut words = error.message().split(['`', '<', '>', '$', '.', '#', ' ']);

@@ -40,6 +40,44 @@ pub(crate) struct Affixes {
     pub suffixes: FxHashSet<String>,
     /// Whether any two words may be written as one, as in `{area}{name}`.
     pub compounds: bool,
+    /// The names of the lists that are written against one another, the left one first.
+    pub touching: FxHashSet<(String, String)>,
+}
+
+impl Speech {
+    /// Whether `word` begins a value of a list that is written straight after a wildcard.
+    pub fn may_follow_wildcard(&self, word: &Name) -> bool {
+        let pairs = self.affixes.touching.iter();
+        pairs
+            .filter(|(left, _)| self.is_wildcard(left))
+            .any(|(_, right)| self.phrases(right).any(|it| it.first().map(Symbol::name) == Some(word)))
+    }
+
+    /// Whether `word` ends a value of a list that is written straight before a wildcard.
+    pub fn may_precede_wildcard(&self, word: &Name) -> bool {
+        let pairs = self.affixes.touching.iter();
+        pairs
+            .filter(|(_, right)| self.is_wildcard(right))
+            .any(|(left, _)| self.phrases(left).any(|it| it.last().map(Symbol::name) == Some(word)))
+    }
+
+    /// A block's own list is kept as `intent/block/name`.
+    fn lists_named(&self, name: &str) -> impl Iterator<Item = &List> {
+        let named = self.lists.iter().filter(move |(kept, _)| kept.rsplit('/').next() == Some(name));
+        named.map(|(_, list)| &**list)
+    }
+
+    fn is_wildcard(&self, name: &str) -> bool {
+        self.lists_named(name).any(|list| matches!(list, List::Wildcard))
+    }
+
+    fn phrases(&self, name: &str) -> impl Iterator<Item = &Arc<[Symbol]>> {
+        let values = self.lists_named(name).flat_map(|list| match list {
+            List::Values(values) => &values[..],
+            _ => &[],
+        });
+        values.flat_map(|value| &value.phrases)
+    }
 }
 
 /// Templates of one intent that share their fixed slots and their conditions.

@@ -152,6 +152,9 @@ impl Channel {
     fn substitutions(&self, utterance: &Utterance, heard: &[Entry], lexicon: &Lexicon) -> Vec<Link> {
         let mut is_free: Vec<bool> =
             heard.iter().map(|token| token.guard.is_none() && !token.sounds.is_empty()).collect();
+        if heard.first().is_some_and(|first| lexicon.language.choices.contains(&&*first.key)) {
+            is_free[0] = true;
+        }
         for link in utterance.links.iter().filter(|link| matches!(link.kind, Kind::Number(..))) {
             is_free[link.from.token..link.to.token].fill(false);
         }

@@ -23,6 +23,8 @@ pub(super) struct Language {
     pub opposites: Vec<(&'static str, &'static str)>,
     pub signs: Vec<(&'static str, &'static str)>,
     pub prefixes: Vec<&'static str>,
+    /// Such as `or`.
+    pub choices: Vec<&'static str>,
     guards: FxHashMap<String, Guard>,
 }
 
@@ -59,7 +61,8 @@ impl Language {
         }
         let negations = listed("negations");
         negations.iter().chain(&listed("amounts")).for_each(|word| guard(word, Guard::Fixed));
-        listed("vetoes").iter().for_each(|word| guard(word, Guard::Decisive));
+        let choices = listed("choices");
+        listed("vetoes").iter().chain(&choices).for_each(|word| guard(word, Guard::Decisive));
         Self {
             is_english: family == "en",
             is_known: !negations.is_empty(),
@@ -67,6 +70,7 @@ impl Language {
             opposites,
             signs: pairs("signs"),
             prefixes: listed("prefixes"),
+            choices,
             guards,
         }
     }

@@ -266,6 +266,18 @@ impl<'a> Utterance<'a> {
         }
     }
 
+    fn may_follow_wildcard(&self, piece: &str) -> bool {
+        let speech = &self.grammar.speech;
+        speech.affixes.suffixes.contains(piece)
+            || self.lexicon.words(&key(piece)).iter().any(|word| speech.may_follow_wildcard(word))
+    }
+
+    fn may_precede_wildcard(&self, piece: &str) -> bool {
+        let speech = &self.grammar.speech;
+        speech.affixes.prefixes.contains(piece)
+            || self.lexicon.words(&key(piece)).iter().any(|word| speech.may_precede_wildcard(word))
+    }
+
     /// Takes a word apart where the templates write a list against a text.
     fn add_pieces(&mut self, at: usize) {
         let affixes = &self.grammar.speech.affixes;
@@ -309,8 +321,8 @@ impl<'a> Utterance<'a> {
                         self.add(from, to, Some(word), Kind::Number(number, true), 0.0);
                     }
                 }
-                let is_stem = start == 0 && affixes.suffixes.contains(piece(end, token.len()))
-                    || end == token.len() && affixes.prefixes.contains(piece(0, start));
+                let is_stem = start == 0 && self.may_follow_wildcard(piece(end, token.len()))
+                    || end == token.len() && self.may_precede_wildcard(piece(0, start));
                 if let Some(word) = self.wildcard().filter(|_| is_stem) {
                     self.add(from, to, Some(&word), Kind::Wildcard, wildcard_cost(&key));
                 }

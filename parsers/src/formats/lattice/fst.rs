@@ -111,11 +111,13 @@ fn rows<'a>(source: &Source, lines: &[&'a str], kaldi: bool) -> Parsed<Vec<Row<'
     let mut fours =
         split.iter().filter(|(_, fields)| fields.len() == 4).map(|(_, fields)| (fields[2], fields[3]));
     // Four fields are an acceptor's arc with a cost, or a transducer's without one.
+    let is_cost = |label: &str, last: &str| {
+        let is_mistyped = is_decimal(last) && label != last && !is_grouped(last);
+        last.parse::<f64>().is_ok() || kaldi && last.contains(',') || is_mistyped
+    };
     let transducer = has_width(5)
         || !has_width(3)
-            && (fours
-                .clone()
-                .any(|(_, last)| last.parse::<f64>().is_err() && !(kaldi && last.contains(',')))
+            && (fours.clone().any(|(label, last)| !is_cost(label, last))
                 || fours.all(|(label, last)| is_integer(label) && is_integer(last)));
     let row = |(line, fields): &(&'a str, Vec<&'a str>)| {
         let (arc, cost) = match fields[1..] {

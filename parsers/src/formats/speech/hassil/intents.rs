@@ -146,6 +146,7 @@ impl Compiler {
         affixes.prefixes.extend(more.prefixes);
         affixes.suffixes.extend(more.suffixes);
         affixes.compounds |= more.compounds;
+        affixes.touching.extend(more.touching);
     }
 
     fn add(&mut self, lhs: &Name, rhs: Vec<Symbol>) {

@@ -46,7 +46,7 @@ pub(super) struct Reference {
 #[derive(Clone, Default)]
 struct Edge {
     texts: Vec<Rc<str>>,
-    list: bool,
+    lists: Vec<Rc<str>>,
 }
 
 impl Edge {
@@ -54,7 +54,9 @@ impl Edge {
         self.texts.extend(other.texts.iter().cloned());
         self.texts.sort_unstable();
         self.texts.dedup();
-        self.list |= other.list;
+        self.lists.extend(other.lists.iter().cloned());
+        self.lists.sort_unstable();
+        self.lists.dedup();
     }
 
     /// The edge of a sequence, whose `items` come from that end.
@@ -82,9 +84,9 @@ impl Expression {
                 first.texts.extend(text.starts_with(joins).then(|| text.clone()));
                 last.texts.extend(text.ends_with(joins).then(|| text.clone()));
             }
-            Shape::List(_) => {
-                first.list = true;
-                last.list = true;
+            Shape::List(reference) => {
+                first.lists.push(reference.list.as_str().into());
+                last = first.clone();
             }
             Shape::Sequence(items) => {
                 parts = items;
@@ -282,13 +284,18 @@ impl<'a> Templates<'a> {
             let right = Edge::of(items[at..].iter(), |item| &item.first);
             let words =
                 |text: &Rc<str>| text::tokens(text, self.unspaced).into_iter().map(|token| token.text);
-            if left.list {
+            if !left.lists.is_empty() {
                 self.affixes.suffixes.extend(right.texts.iter().filter_map(|text| words(text).next()));
             }
-            if right.list {
+            if !right.lists.is_empty() {
                 self.affixes.prefixes.extend(left.texts.iter().filter_map(|text| words(text).next_back()));
             }
-            self.affixes.compounds |= left.list && right.list;
+            for before in &left.lists {
+                for after in &right.lists {
+                    self.affixes.compounds = true;
+                    self.affixes.touching.insert((before.to_string(), after.to_string()));
+                }
+            }
         }
     }
 
