@@ -56,7 +56,8 @@ fn setup(program: Program, algebra: Algebra, options: &Options) -> Result<Setup,
         }
     }
     let Runtime { limits, interrupt, profile, .. } = options.runtime.clone();
-    Ok(Setup { program, algebra, local, demands, absent_rules, limits, interrupt, profile })
+    let finds_rows_first = options.runtime.finds_rows_first;
+    Ok(Setup { program, algebra, local, demands, absent_rules, finds_rows_first, limits, interrupt, profile })
 }
 
 pub fn describe(program: Program, algebra: Algebra, options: &Options) -> Result<String, Diagnostic> {

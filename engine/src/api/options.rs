@@ -27,6 +27,9 @@ pub struct Runtime {
     pub cluster: Option<Cluster>,
     /// Whether the rules run as differential operators. If not, each space has one worker.
     pub is_dataflow: bool,
+    /// Whether the tables of a space find all their rows before they weigh any, even where they could go
+    /// best first. That is twice as fast where rows have few derivations and few cycles, as a parser's do.
+    pub finds_rows_first: bool,
     /// What one request may cost.
     pub limits: Limits,
     /// What counts against the timeout.

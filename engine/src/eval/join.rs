@@ -9,12 +9,13 @@
 use super::bindings::{bind, bind_all};
 use super::flow::{Flow, Stop};
 use super::interner::Interner;
+use super::repeats::Repeats;
 use super::stores::Stores;
 use crate::base::{
     AtomId, Blame, Budget, CellId, ClauseId, Halt, RelationId, Row, RowId, Slot, Value, Values, VariableId,
     apply, mix,
 };
-use crate::plan::{Atom, Clause, Detour, JoinPlan, Pattern, Step, Steps};
+use crate::plan::{Atom, Clause, Detour, JoinPlan, Match, Pattern, Step, Steps};
 use crate::semiring::{Weight, Weights};
 use crate::store::{Block, Cell, Key, Order, PartialBlock, Stamp, Table, TableRow};
 use chartlog_rules::Function;
@@ -58,6 +59,13 @@ enum Candidates<'a> {
     Cells(&'a [CellId]),
 }
 
+/// Where a column of the head comes from, at the last step of a join.
+#[derive(Clone, Copy)]
+enum Origin {
+    Known(Value),
+    Column(usize),
+}
+
 pub struct Join<'a> {
     pub interner: &'a mut Interner,
     pub budget: &'a mut Budget,
@@ -72,6 +80,8 @@ pub struct Join<'a> {
     lenient: bool,
     /// Whether the caller may end the join at any match.
     is_search: bool,
+    /// Heads that the caller has, and need not be told of again.
+    pub repeats: Option<&'a Repeats>,
 }
 
 impl<'a> Join<'a> {
@@ -83,7 +93,18 @@ impl<'a> Join<'a> {
         let cursors = smallvec![cursor; clause.atoms.len()];
         let values = smallvec![Value::NIL; clause.variables];
         budget.begin_clause(id);
-        Self { interner, budget, stores, id, clause, cursors, values, lenient: false, is_search: false }
+        Self {
+            interner,
+            budget,
+            stores,
+            id,
+            clause,
+            cursors,
+            values,
+            lenient: false,
+            is_search: false,
+            repeats: None,
+        }
     }
 
     /// Makes it find at least what holds now and what held before the update.
@@ -451,6 +472,24 @@ impl<'a> Join<'a> {
         })
     }
 
+    /// For a head of two plain columns, where each comes from when the last step matches these `columns`.
+    fn origins(&self, columns: &[Match]) -> Option<[Origin; 2]> {
+        let [first, second] = &self.clause.head.columns[..] else { return None };
+        if columns.iter().any(|column| matches!(column, Match::Compound(..))) {
+            return None;
+        }
+        let origin = |pattern: &Pattern| match *pattern {
+            Pattern::Variable(variable) => {
+                let column =
+                    columns.iter().position(|it| matches!(*it, Match::Bind(bound) if bound == variable));
+                Some(column.map_or(Origin::Known(self.values[variable.index()]), Origin::Column))
+            }
+            Pattern::Constant(value) => Some(Origin::Known(value)),
+            Pattern::Compound(..) => None,
+        };
+        Some([origin(first)?, origin(second)?])
+    }
+
     /// Goes on from step `at` with each of its candidates that matches.
     fn each(&mut self, candidates: Candidates<'a>, plan: &Steps, at: usize, emit: &mut Emit<'_, 'a>) -> Flow {
         // A search that may end at its first match pays for rows one at a time.
@@ -501,10 +540,17 @@ impl<'a> Join<'a> {
                 let bound = self.cursor(read.atom).bound;
                 let count = if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() };
                 self.budget.spend(if is_search { 0 } else { count - candidates.len() })?;
+                let repeats = self.repeats.filter(|_| is_last && count >= 8);
+                let repeats = repeats.and_then(|repeats| Some((repeats, self.origins(columns)?)));
                 for place in 0..count {
                     toll(self)?;
                     let id =
                         if let Candidates::Rows(ids) = candidates { ids[place] } else { RowId::new(place) };
+                    if let Some((repeats, [first, second])) = repeats
+                        && repeats.contains([first.value(table.row(id)), second.value(table.row(id))])
+                    {
+                        continue;
+                    }
                     if table.stamp(id) < bound
                         && bind_all(&self.interner.terms, &mut self.values, columns, table.row(id))
                     {
@@ -516,6 +562,16 @@ impl<'a> Join<'a> {
             _ => {}
         }
         Ok(())
+    }
+}
+
+impl Origin {
+    #[inline(always)]
+    fn value(self, row: &[Value]) -> Value {
+        match self {
+            Self::Known(value) => value,
+            Self::Column(column) => row[column],
+        }
     }
 }
 

@@ -11,6 +11,7 @@ mod flow;
 mod interner;
 mod join;
 mod kernel;
+mod repeats;
 mod seminaive;
 mod stores;
 mod tables;

@@ -72,6 +72,7 @@ fn lazy<T>(layout: &Layout, per_atom: usize) -> Lazy<T> {
 pub struct Plan {
     layout: Layout,
     pub algebra: Algebra,
+    pub finds_rows_first: bool,
     names_items: bool,
     joins: Lazy<Option<Box<JoinPlan>>>,
     kernels: Lazy<Result<Box<Kernel>, &'static str>>,
@@ -92,7 +93,8 @@ impl Plan {
         let algebra = setup.algebra.clone();
         let joins = lazy(&layout, PlanKind::PER_ATOM);
         let kernels = lazy(&layout, 1);
-        Ok(Self { layout, names_items: algebra.names_items(), algebra, joins, kernels })
+        let finds_rows_first = setup.finds_rows_first;
+        Ok(Self { layout, finds_rows_first, names_items: algebra.names_items(), algebra, joins, kernels })
     }
 
     pub fn empty_chart(&self) -> Chart {

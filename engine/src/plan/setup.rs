@@ -34,6 +34,8 @@ pub struct Setup {
     pub demands: Vec<(RelationId, Demand)>,
     /// The rules whose weight is the semiring's zero.
     pub absent_rules: Vec<RuleId>,
+    /// Whether the tables of a space are never derived best first.
+    pub finds_rows_first: bool,
     pub limits: Limits,
     #[serde(skip)]
     pub interrupt: Arc<AtomicBool>,

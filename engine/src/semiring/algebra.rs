@@ -115,13 +115,16 @@ impl Algebra {
         with_semiring!(self, semiring => semiring.plus(Columnar::of(a), Columnar::of(b)).into_weight())
     }
 
+    #[inline(always)]
     pub fn times(&self, a: Weight, b: Weight) -> Weight {
         match (a, b) {
             (Weight::One, only) | (only, Weight::One) => only,
-            (a, b) => {
-                with_semiring!(self, semiring => semiring.times(Columnar::of(&a), Columnar::of(&b)).into_weight())
-            }
+            (a, b) => self.times_explicit(&a, &b),
         }
+    }
+
+    fn times_explicit(&self, a: &Weight, b: &Weight) -> Weight {
+        with_semiring!(self, semiring => semiring.times(Columnar::of(a), Columnar::of(b)).into_weight())
     }
 
     /// The same weight in a form that a column can hold.

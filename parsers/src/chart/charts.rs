@@ -142,7 +142,8 @@ impl Charts {
         let recipe = self.programs.build(quantity)?;
         let local = LOCAL.map(str::to_owned).to_vec();
         let demands = recipe.outputs.demands();
-        let mut runtime = Runtime { clock: self.clock.clone(), ..self.options.runtime() };
+        let mut runtime =
+            Runtime { clock: self.clock.clone(), finds_rows_first: true, ..self.options.runtime() };
         runtime.limits = allowance(quantity, self.formalism.profile(), &self.grammar, runtime.limits);
         Ok((recipe, chartlog_engine::Options { local, demands, runtime }))
     }

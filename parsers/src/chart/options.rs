@@ -158,6 +158,7 @@ impl Options {
             workers: self.workers,
             cluster: self.cluster.clone(),
             is_dataflow: self.runtime == Some(RuntimeKind::Dataflow),
+            finds_rows_first: false,
             limits,
             clock: Default::default(),
             interrupt: self.interrupt.clone(),

@@ -36,6 +36,7 @@ pub fn applies(tables: &StratumTables<'_>) -> bool {
             || clause.body().iter().any(|atom| tables.stores().table(atom.relation).has_gain())
     };
     matches!(plan.algebra, Algebra::Viterbi | Algebra::Tropical)
+        && (tables.stratum.shared || !plan.finds_rows_first)
         && recursion.relations.iter().any(|&id| plan.relations[id].weighted)
         && (recursion.readers.is_empty() || !tables.stratum.clauses.iter().any(has_gain))
 }

@@ -6,9 +6,10 @@
 
 use super::reweigh::Reweigher;
 use super::stratum::StratumTables;
-use crate::base::{AtomId, Blame, ClauseId, IndexVec, RelationId, Row, RowId, Value, hash, index_vec};
+use crate::base::{AtomId, Blame, ClauseId, IndexVec, RelationId, Row, RowId, Value, index_vec};
 use crate::eval::flow::Flow;
 use crate::eval::join::{Join, Seen};
+use crate::eval::repeats::Repeats;
 use crate::eval::seminaive::{Fixpoint, seminaive};
 use crate::plan::{Clause, PlanKind, Reader, Role};
 use crate::semiring::Weight;
@@ -28,13 +29,10 @@ struct Found {
     /// How many of the first have been through [`Found::sift`].
     sifted: usize,
     seen: Seen,
-    /// While a large delta is joined: some narrow heads that it has just derived, each in the place of its hash.
-    recent: Vec<Option<[Value; 2]>>,
 }
 
 impl Found {
     const UNSIFTED: usize = 512;
-    const RECENT: usize = 2048;
 
     /// Takes in the match that a join is at. `table` is that of its head.
     #[inline]
@@ -43,9 +41,9 @@ impl Found {
         if clause.weighted && !join.is_first(&mut self.seen) {
             return Ok(());
         }
-        if let ([first, second], Self::RECENT) = (&clause.head.columns[..], self.recent.len()) {
+        if let ([first, second], Some(repeats)) = (&clause.head.columns[..], join.repeats) {
             let head = [join.build(first)?, join.build(second)?];
-            if self.recent[hash(&head) as usize % Self::RECENT].replace(head) == Some(head) {
+            if !repeats.insert(head) {
                 return Ok(());
             }
             self.heads.extend(head);
@@ -171,12 +169,11 @@ impl<'d, 'a> Deriver<'d, 'a> {
 
     /// Without weights, most of what a large delta derives is repeated. Rows that agree in a column of the head
     /// are put together, so that the repeats come soon enough to be dropped without a look at the table.
-    fn prepare_for_repeats(&mut self, reader: Reader) {
+    fn prepare_for_repeats(&mut self, reader: Reader) -> Option<Repeats> {
         let clause = &self.tables.plan.clauses[reader.clause];
         if clause.weighted || clause.head.columns.len() != 2 {
-            return;
+            return None;
         }
-        self.found.recent.resize(Found::RECENT, None);
         if let Some(column) =
             clause.atoms[reader.atom].columns.iter().position(|it| clause.head.columns.contains(it))
         {
@@ -185,6 +182,7 @@ impl<'d, 'a> Deriver<'d, 'a> {
                 self.delta.sort_by_cached_key(|&row| table.row(row)[column]);
             }
         }
+        Some(Repeats::new())
     }
 
     /// Enters the derivations that were found. `once` says that none of them will be found again.
@@ -249,14 +247,14 @@ impl Fixpoint for Deriver<'_, '_> {
 
     fn join_delta(&mut self, reader: Reader, bounds: &[(AtomId, Stamp)]) -> Flow {
         let forward = self.tables.plan.join(reader.clause, PlanKind::Forward(reader.atom));
-        if self.delta.len() >= BATCH && forward.steps.fan_out() {
-            self.prepare_for_repeats(reader);
-        }
+        let is_large = self.delta.len() >= BATCH && forward.steps.fan_out();
+        let repeats = if is_large { self.prepare_for_repeats(reader) } else { None };
         for start in (0..self.delta.len()).step_by(BATCH) {
             self.batch.clear();
             self.batch.extend(self.delta[start..].iter().take(BATCH));
             self.batch = self.tables.first_witnesses(reader, std::mem::take(&mut self.batch))?;
             let mut join = self.tables.join(reader.clause);
+            join.repeats = repeats.as_ref();
             for &(atom, bound) in bounds {
                 join.cursor(atom).bound = bound;
             }
@@ -270,7 +268,6 @@ impl Fixpoint for Deriver<'_, '_> {
             // A lifted negation may find a derivation that a new row finds too.
             self.enter(reader.clause, reader.role != Role::Negation)?;
         }
-        self.found.recent.clear();
         Ok(())
     }
 }

@@ -5,6 +5,7 @@
 //! gives its arrangement the negation of all that it has taken since the last commit. Every arrangement then
 //! adds up to what it did before, and so does every reduce, at the cost of what the request changed.
 
+use super::batcher::Batcher;
 use super::meter::Meter;
 use super::record::{Arrangement, Epoch, Form, Spine, Time, Trace, Tuple, Update, Updates};
 use crate::base::{ClauseId, IndexVec, Values, WorkerId, index_vec};
@@ -12,7 +13,6 @@ use crate::plan::Route;
 use crate::runtime::dataflow::context::{Context, Shared};
 use crate::runtime::dataflow::courier::{Defined, Definition};
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
-use differential_dataflow::trace::implementations::ValBatcher;
 use differential_dataflow::trace::{Cursor, Navigable, TraceReader};
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
@@ -86,7 +86,7 @@ pub fn arrange<'s, F: Form>(
     });
     let logger = meter.logger.clone();
     let arranged = arrange_core::<_, _, _, Spine<F>>(passed, Pipeline, "Arrange", |_, id| {
-        ValBatcher::new(Some(logger), id)
+        Batcher::<F>::new(Some(logger), id)
     });
     meter.traces.borrow_mut().push(arranged.trace.clone());
     arranged

@@ -11,6 +11,7 @@
 //!
 //! A weight is part of its record, so a new weight is one record retracted and another added.
 
+mod batcher;
 mod build;
 mod flow;
 mod gate;

@@ -84,7 +84,9 @@ impl Tuple for Pair {
 
     #[inline(always)]
     fn read(&self, width: usize, into: &mut Values) {
-        into.extend(self.0.into_iter().take(width));
+        for &value in &self.0[..width] {
+            into.push(value);
+        }
     }
 
     #[inline(always)]

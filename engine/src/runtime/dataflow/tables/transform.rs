@@ -45,7 +45,9 @@ impl Transformer {
         };
         let mut values = Values::new();
         if matcher.is_none() {
-            values.extend(outputs.iter().map(|output| given(output, row)));
+            for output in outputs {
+                values.push(given(output, row));
+            }
         } else if !self.matches(context, row, difference, &mut values) {
             return;
         }
