@@ -195,3 +195,14 @@ fn a_file_may_be_a_pipe() {
     assert!(run("100", "oslo;7\nrome;x\n").1.contains("e.csv:2:1"));
     assert!(run("100", &"oslo;7\n".repeat(15)).1.contains("--max-file-size"));
 }
+
+#[test]
+fn a_point_that_may_set_off_thousands_draws_a_warning() {
+    let warnings = |text| {
+        let folder = folder(&[("p.rules", TYPED), ("e.csv", text)]);
+        crate::run(&folder, &["p.rules", "--facts", "."], "").1
+    };
+    let warning = warnings("oslo;700\nrome;2.800\n");
+    assert!(warning.contains("e.csv:2:1") && warning.contains("thousands"), "{warning}");
+    assert_eq!(warnings("oslo;0.700\nrome;2.8\n") + &warnings("rome,2.800\n"), "");
+}

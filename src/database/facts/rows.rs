@@ -26,6 +26,7 @@ enum Doubt {
     Weight,
     NoWeight,
     Line,
+    Point,
 }
 
 /// One reading of a file.
@@ -160,6 +161,9 @@ impl Pass<'_> {
                 error
             }
         })?;
+        if !matches!(term, Term::Symbol(_)) {
+            self.doubt_point(record, text);
+        }
         if *kind != ColumnType::Any || !(usage.wants_numbers || usage.is_ordered || usage.reads_numerals) {
             return Ok(term);
         }
@@ -210,6 +214,7 @@ impl Pass<'_> {
             ));
         };
         self.has_weights = true;
+        self.doubt_point(record, text);
         if !self.rows.uses_weights() && weight == 0.0 {
             self.warn(Doubt::Weight, || {
                 file.warning(
@@ -226,6 +231,17 @@ impl Pass<'_> {
             });
         }
         Ok(Some(weight))
+    }
+
+    /// Spreadsheets write semicolons in the countries where a point sets off thousands.
+    fn doubt_point(&mut self, record: &Record, text: &str) {
+        let file = self.rows.file;
+        if self.rows.dialect.delimiter == ";" && could_be_thousands(text.trim()) {
+            self.warn(Doubt::Point, || {
+                file.warning(record, format!("the point in {text:?} is read as a decimal one"))
+                    .with_help("if it sets off thousands, leave it out")
+            });
+        }
     }
 
     fn warn(&mut self, doubt: Doubt, warning: impl FnOnce() -> Error) {
@@ -261,6 +277,12 @@ fn is_total(field: &Field<'_>) -> bool {
 /// Whether it is a number with a decimal comma, or with its thousands set apart.
 fn has_separator(text: &str) -> bool {
     text.contains([',', ' ', '\'']) && Term::from_numeral(&text.replace([',', ' ', '\'', '.'], "")).is_some()
+}
+
+/// As `8.000` could be, and `0.125` and `8.5` could not.
+fn could_be_thousands(text: &str) -> bool {
+    let Some((whole, rest)) = text.trim_start_matches('-').split_once('.') else { return false };
+    matches!(whole.parse::<u16>(), Ok(1..=999)) && rest.len() == 3 && rest.bytes().all(|c| c.is_ascii_digit())
 }
 
 /// A declaration that makes one column a number.
