@@ -36,5 +36,5 @@ def write(prompt: str, steering: LogitsProcessor) -> None:
 person = Grammar.load(Path(__file__).with_name("person.gbnf"))
 write("A famous scientist, as JSON:\n", LogitsProcessor(person, tokenizer, weight=0))
 
-# The model's probabilities are multiplied by the grammar's.
-write("It was late, and", LogitsProcessor(Grammar.load("builtin:english"), tokenizer))
+# The model's probabilities are multiplied by the grammar's. It would hardly ever end a text without a full stop.
+write("It was late, and", LogitsProcessor(Grammar.load("builtin:english"), tokenizer, free_punctuation=True))

@@ -13,7 +13,7 @@ import torch
 from pytest import approx
 from transformers import AutoModelForCausalLM, AutoModelForSeq2SeqLM, AutoTokenizer
 
-from chartlog import Error, Grammar, Parser
+from chartlog import Error, Grammar, Parser, Session
 from chartlog.transformers import LogitsProcessor
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "decoding"
@@ -75,7 +75,10 @@ def run(name, *arguments):
 def test_gpt2_writes_json_and_english():
     lines = run("write.py", "distilbert/distilgpt2")
     assert [list(json.loads(line)) for line in lines[:3]] == [["name", "age", "hobbies"]] * 3
-    assert_sentences(Grammar.load("builtin:english"), lines[3:])
+    # So small a model may ramble until it is cut off.
+    english = Session(Grammar.load("builtin:english"))
+    statuses = [english.set(line.rstrip(".!?")).status for line in lines[3:]]
+    assert "complete" in statuses and "dead" not in statuses
 
 
 def test_whisper_hears_cards(shared):

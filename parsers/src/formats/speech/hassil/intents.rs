@@ -169,7 +169,8 @@ impl Compiler {
         let owner = if lists.is_empty() { "" } else { &category };
         let digest = digest((&conditions.requires, &conditions.excludes, owner));
         self.scope = Scope { conditions: conditions.clone(), lists, digest };
-        for sentence in node.require("sentences")?.items() {
+        let sentences = node.require("sentences")?.items();
+        for sentence in sentences {
             self.place = sentence.place.clone();
             for rhs in self.alternatives(&templates.read(sentence)?)? {
                 for rhs in self.without_empties(rhs).into_iter().filter(|rhs| !rhs.is_empty()) {
@@ -177,7 +178,8 @@ impl Compiler {
                 }
             }
         }
-        self.place = node.place.clone();
+        // A block has no text of its own for an editor to select.
+        self.place = sentences.first().unwrap_or(node).place.clone();
         self.add(intent, vec![Symbol::Category(category.clone())]);
         let slots = node.fields_of("slots")?;
         let keywords = node.texts_of("required_keywords")?;
