@@ -53,7 +53,9 @@ def with_gold_tags(tree: str, gold: str) -> str:
 def compare_with_evalb(chartlog: str, grammar: Path, evalb: Path, scores: dict[str, float]) -> None:
     gold = gold_trees()
     sentences = "\n".join(" ".join(word for _, word in tagged_words(tree)) for tree in gold)
-    lines = run(chartlog, "parse", grammar, "--semiring", "viterbi-derivation", "--json", text=sentences).splitlines()
+    lines = run(
+        chartlog, "parse", grammar, "--semiring", "viterbi", "--best", "1", "--json", text=sentences
+    ).splitlines()
     parses = [json.loads(line)["best"][0]["tree"] for line in lines]
     gold_file, parse_file = grammar.with_name("gold"), grammar.with_name("parses")
     gold_file.write_text("\n".join(gold) + "\n")
