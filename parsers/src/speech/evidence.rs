@@ -13,8 +13,8 @@ const EXACT: f64 = 0.005;
 const WILDCARD: f64 = 0.15;
 /// What any correction adds.
 const CORRECTED: f64 = 0.03;
-/// What the other terms are scaled by. Without it, commands at a confidence near 1/2 are right three times in four.
-const CALIBRATION: f64 = 0.5;
+/// What the odds of other words are scaled by. At 1, commands with a confidence near 1/2 are right three times in four.
+const OTHER_WORDS: f64 = 0.5;
 /// How fast the odds against one correction grow with its cost.
 const STEEPNESS: f64 = 1.5;
 
@@ -68,6 +68,6 @@ impl Evidence {
         // Other speech comes near a short command by chance more often than near a long one.
         let other_speech =
             (cost - COMMAND_TOLERANCE - COMMAND_TOLERANCE_BY_LETTER * self.letters as f64).exp();
-        misheard + CORRECTED + CALIBRATION * (other_speech + self.other_words)
+        misheard + CORRECTED + other_speech + OTHER_WORDS * self.other_words
     }
 }
