@@ -9,13 +9,13 @@
 use super::bindings::{bind, bind_all};
 use super::flow::{Flow, Stop};
 use super::interner::Interner;
-use super::repeats::Repeats;
+use super::repeats::{Repeats, Sieve};
 use super::stores::Stores;
 use crate::base::{
     AtomId, Blame, Budget, CellId, ClauseId, Halt, RelationId, Row, RowId, Slot, Value, Values, VariableId,
     apply, mix,
 };
-use crate::plan::{Atom, Clause, Detour, JoinPlan, Match, Pattern, Step, Steps};
+use crate::plan::{Atom, Clause, Detour, JoinPlan, Pattern, Step, Steps};
 use crate::semiring::{Weight, Weights};
 use crate::store::{Block, Cell, Key, Order, PartialBlock, Stamp, Table, TableRow};
 use chartlog_rules::Function;
@@ -57,13 +57,6 @@ enum Candidates<'a> {
     /// Places in a block, whole or partial.
     Range(Range<usize>),
     Cells(&'a [CellId]),
-}
-
-/// Where a column of the head comes from, at the last step of a join.
-#[derive(Clone, Copy)]
-enum Origin {
-    Known(Value),
-    Column(usize),
 }
 
 pub struct Join<'a> {
@@ -472,24 +465,6 @@ impl<'a> Join<'a> {
         })
     }
 
-    /// For a head of two plain columns, where each comes from when the last step matches these `columns`.
-    fn origins(&self, columns: &[Match]) -> Option<[Origin; 2]> {
-        let [first, second] = &self.clause.head.columns[..] else { return None };
-        if columns.iter().any(|column| matches!(column, Match::Compound(..))) {
-            return None;
-        }
-        let origin = |pattern: &Pattern| match *pattern {
-            Pattern::Variable(variable) => {
-                let column =
-                    columns.iter().position(|it| matches!(*it, Match::Bind(bound) if bound == variable));
-                Some(column.map_or(Origin::Known(self.values[variable.index()]), Origin::Column))
-            }
-            Pattern::Constant(value) => Some(Origin::Known(value)),
-            Pattern::Compound(..) => None,
-        };
-        Some([origin(first)?, origin(second)?])
-    }
-
     /// Goes on from step `at` with each of its candidates that matches.
     fn each(&mut self, candidates: Candidates<'a>, plan: &Steps, at: usize, emit: &mut Emit<'_, 'a>) -> Flow {
         // A search that may end at its first match pays for rows one at a time.
@@ -540,15 +515,13 @@ impl<'a> Join<'a> {
                 let bound = self.cursor(read.atom).bound;
                 let count = if let Candidates::Rows(ids) = candidates { ids.len() } else { table.end() };
                 self.budget.spend(if is_search { 0 } else { count - candidates.len() })?;
-                let repeats = self.repeats.filter(|_| is_last && count >= 8);
-                let repeats = repeats.and_then(|repeats| Some((repeats, self.origins(columns)?)));
+                let repeats = self.repeats.filter(|_| is_last && count >= Sieve::FEWEST_ROWS);
+                let sieve = repeats.and_then(|it| Sieve::new(it, &self.clause.head, columns, &self.values));
                 for place in 0..count {
                     toll(self)?;
                     let id =
                         if let Candidates::Rows(ids) = candidates { ids[place] } else { RowId::new(place) };
-                    if let Some((repeats, [first, second])) = repeats
-                        && repeats.contains([first.value(table.row(id)), second.value(table.row(id))])
-                    {
+                    if sieve.is_some_and(|sieve| sieve.is_repeat(table.row(id))) {
                         continue;
                     }
                     if table.stamp(id) < bound
@@ -562,16 +535,6 @@ impl<'a> Join<'a> {
             _ => {}
         }
         Ok(())
-    }
-}
-
-impl Origin {
-    #[inline(always)]
-    fn value(self, row: &[Value]) -> Value {
-        match self {
-            Self::Known(value) => value,
-            Self::Column(column) => row[column],
-        }
     }
 }
 

@@ -4,6 +4,7 @@
 //! one place here, and takes it from the row before. So a row may be forgotten, but none is ever imagined.
 
 use crate::base::Value;
+use crate::plan::{Atom, Match, Pattern};
 use std::cell::Cell;
 
 const PLACES: usize = 1 << 14;
@@ -18,7 +19,7 @@ impl Repeats {
     }
 
     #[inline(always)]
-    pub fn contains(&self, row: [Value; 2]) -> bool {
+    fn contains(&self, row: [Value; 2]) -> bool {
         self.place(row).get() == bits(row) && bits(row) != EMPTY
     }
 
@@ -32,6 +33,52 @@ impl Repeats {
     #[inline(always)]
     fn place(&self, [first, second]: [Value; 2]) -> &Cell<u64> {
         &self.0[first.bits().wrapping_mul(0x9e37_79b9).wrapping_add(second.bits()) as usize % PLACES]
+    }
+}
+
+/// Tells from a row at the last step of a join, before it is matched, whether the head that it would give is a repeat.
+#[derive(Clone, Copy)]
+pub struct Sieve<'a> {
+    repeats: &'a Repeats,
+    head: [Origin; 2],
+}
+
+/// Where a column of the head comes from.
+#[derive(Clone, Copy)]
+enum Origin {
+    Known(Value),
+    Column(usize),
+}
+
+impl<'a> Sieve<'a> {
+    /// Fewer rows than this are not worth making one for.
+    pub const FEWEST_ROWS: usize = 8;
+
+    /// The step matches `columns`, and `values` has the variables bound before it. The head must be two plain columns.
+    pub fn new(repeats: &'a Repeats, head: &Atom, columns: &[Match], values: &[Value]) -> Option<Self> {
+        let [first, second] = &head.columns[..] else { return None };
+        if columns.iter().any(|column| matches!(column, Match::Compound(..))) {
+            return None;
+        }
+        let origin = |pattern: &Pattern| match *pattern {
+            Pattern::Variable(variable) => {
+                let column =
+                    columns.iter().position(|it| matches!(*it, Match::Bind(bound) if bound == variable));
+                Some(column.map_or(Origin::Known(values[variable.index()]), Origin::Column))
+            }
+            Pattern::Constant(value) => Some(Origin::Known(value)),
+            Pattern::Compound(..) => None,
+        };
+        Some(Self { repeats, head: [origin(first)?, origin(second)?] })
+    }
+
+    #[inline(always)]
+    pub fn is_repeat(self, row: &[Value]) -> bool {
+        let value = |origin| match origin {
+            Origin::Known(value) => value,
+            Origin::Column(column) => row[column],
+        };
+        self.repeats.contains([value(self.head[0]), value(self.head[1])])
     }
 }
 
