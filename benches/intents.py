@@ -3,7 +3,7 @@
     python benches/intents.py target/release/chartlog ../shared/data/intents [--times | --heard FILE]
 
 The channel's constants were fitted on the odd lines of en.heard.jsonl and en.other.jsonl, counting from 1.
-The even lines are held out. It fails if too many of those give a wrong command. It needs `pip install hassil`.
+The even lines are held out. It fails if an accuracy falls short. It needs `pip install hassil`.
 """
 
 import json
@@ -98,10 +98,10 @@ def accuracy(binary: str, data: Path) -> None:
         ours, theirs = chartlog(ask), hassil(*files)
         for half, first in [("fitted", 0), ("held out", 1)]:
             judge(f"heard, {half}, hassil", theirs, heard[first::2], "heard")
-            _, wrong = judge(f"heard, {half}", ours, heard[first::2], "heard")
+            right, wrong = judge(f"heard, {half}", ours, heard[first::2], "heard")
             accepted = [ours(case["text"]) is not None for case in other[first::2]]
             print(f"other, {half}: accepted {share(sum(accepted), len(accepted))}")
-    assert wrong <= 0.03 and sum(accepted) <= 0.01 * len(accepted)
+            assert right >= 0.85 and wrong <= 0.03 and sum(accepted) <= 0.01 * len(accepted)
 
 
 def other_voice(binary: str, data: Path, transcripts: Path) -> None:

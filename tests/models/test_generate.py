@@ -72,13 +72,14 @@ def run(name, *arguments):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
 
 
-def test_gpt2_writes_json_and_english():
+def test_gpt2_writes_json_and_english(gpt2):
     lines = run("write.py", "distilbert/distilgpt2")
     assert [list(json.loads(line)) for line in lines[:3]] == [["name", "age", "hobbies"]] * 3
-    # So small a model may ramble until it is cut off.
-    english = Session(Grammar.load("builtin:english"))
-    statuses = [english.set(line.rstrip(".!?")).status for line in lines[3:]]
-    assert "complete" in statuses and "dead" not in statuses
+    # So small a model may ramble until it has used all of the example's 150 tokens. Any other text is a sentence.
+    english = Grammar.load("builtin:english")
+    cut_off = [line for line in lines[3:] if len(gpt2.encode(" " + line)) >= 150]
+    assert_sentences(english, [line.rstrip(".!?") for line in lines[3:] if line not in cut_off])
+    assert all(Session(english).set(line).status != "dead" for line in cut_off)
 
 
 def test_whisper_hears_cards(shared):
